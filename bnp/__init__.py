@@ -1,0 +1,1 @@
+"""Exact pattern minimization for the cutting stock problem."""

@@ -1,0 +1,17 @@
+"""The errors that bnp raises on purpose."""
+
+
+class InputError(ValueError):
+    """Bad input or settings, with the file and line where they are known."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.cause, self.file, self.line = cause, file, line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, self.line and f"line {self.line}"]))
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+class InvalidPlanError(RuntimeError):
+    """A method or heuristic produced a plan that the checker rejects."""

@@ -1,0 +1,36 @@
+"""Validation of the numbers that users give."""
+
+from decimal import Decimal, InvalidOperation
+
+from bnp.problem.errors import InputError
+
+Number = Decimal | int | float | str
+
+MAX_DIGITS = 18
+"""Digits allowed on each side of the decimal point."""
+
+
+def exact(value: Number, what: str, *, positive: bool = False) -> Decimal:
+    """The non-negative decimal that `value` is written as: 0.1 is one tenth, not the nearest float."""
+    try:
+        number = Decimal(str(value))
+    except InvalidOperation:
+        number = Decimal("NaN")
+    if not number.is_finite():
+        raise InputError(f"{what} must be a number, not {value!r}")
+    if number < 0 or (positive and number == 0):
+        raise InputError(f"{what} must be {'positive' if positive else 'zero or more'}, not {value}")
+    if number == 0:
+        return Decimal(0)
+    if abs(number.adjusted()) >= MAX_DIGITS or 10**MAX_DIGITS % number.as_integer_ratio()[1]:
+        raise InputError(f"{what} has more than {MAX_DIGITS} digits before or after the point: {value}")
+    text = f"{number:f}"
+    return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
+def whole(value: Number, what: str, *, positive: bool = False) -> int:
+    """The non-negative integer that `value` is written as; 12.0 is accepted."""
+    number = exact(value, what, positive=positive)
+    if number != int(number):
+        raise InputError(f"{what} must be a whole number, not {value}")
+    return int(number)

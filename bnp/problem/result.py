@@ -1,0 +1,91 @@
+"""What a solve reports, while it runs and when it ends."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+
+from bnp.problem.plan import Plan
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    """Every stage of the objective is proven."""
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    """It is proven that no plan exists."""
+    UNKNOWN = "unknown"
+
+
+@dataclass
+class Tally:
+    """The work of one component: its calls, what it found (cuts, branches, plans, columns) and its time."""
+
+    calls: int = 0
+    found: int = 0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A snapshot of the running stage, which minimizes `stage` ("rolls" or "patterns")."""
+
+    stage: str
+    seconds: float
+    nodes: int
+    columns: int
+    cuts: int
+    bound: int | None
+    best: int | None
+    source: str
+    """The component that just improved the plan or the bound; empty in a periodic snapshot."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked plan, if one was found, and proven lower bounds.
+
+    A bound that the objective does not define is None. The bound of a second stage holds for all plans
+    that are at least as good as this one in the first stage.
+    """
+
+    status: Status
+    plan: Plan | None = None
+    name: str = ""
+    objective: str = ""
+    method: str = ""
+    seconds: float = 0.0
+    rolls_bound: int | None = None
+    patterns_bound: int | None = None
+    cost: Decimal | None = None
+    cost_bound: Decimal | None = None
+    nodes: int = 0
+    interrupted: bool = False
+    """Whether Ctrl-C ended the solve."""
+    message: str = ""
+    """What a reader should know besides the status, such as a stage left unproven."""
+    root_bounds: Mapping[str, float] = field(default_factory=dict)
+    """The LP bound at the root, after cuts, of each stage that solved one."""
+    statistics: Mapping[str, Tally] = field(default_factory=dict)
+
+    @property
+    def rolls(self) -> int | None:
+        return None if self.plan is None else self.plan.rolls
+
+    @property
+    def patterns(self) -> int | None:
+        return None if self.plan is None else self.plan.patterns
+
+    def summary(self) -> str:
+        """One line with the status, the counts and any open gap."""
+        parts = []
+        for word, value, bound in (
+            ("roll", self.rolls, self.rolls_bound),
+            ("pattern", self.patterns, self.patterns_bound),
+        ):
+            if value is not None:
+                gap = "" if bound in (None, value) else f" (unproven, at least {bound})"
+                parts.append(f"{value} {word}{'' if value == 1 else 's'}{gap}")
+            elif bound:
+                parts.append(f"at least {bound} {word}{'' if bound == 1 else 's'}")
+        return f"{self.status}: {', '.join(parts) or 'no plan'} in {self.seconds:.2f} s"

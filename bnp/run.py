@@ -1,0 +1,43 @@
+"""What all components of one solve share: the clock, the stop flag, the switches and the statistics."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from bnp.problem import Tally
+from bnp.settings import Settings
+
+
+class Run:
+    """One call of `bnp.solve`."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.statistics: defaultdict[str, Tally] = defaultdict(Tally)
+        self.nodes = self.columns = self.cuts = 0
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def enabled(self, component: str) -> bool:
+        return component not in self.settings.disable
+
+    def random(self, component: str) -> np.random.Generator:
+        """A stream that depends on the seed and the component alone."""
+        return np.random.default_rng([self.settings.seed, *component.encode()])
+
+    @contextmanager
+    def timed(self, component: str) -> Iterator[Tally]:
+        """Count one call of a component and its time; the caller adds to `found`."""
+        tally = self.statistics[component]
+        started = time.perf_counter()
+        tally.calls += 1
+        try:
+            yield tally
+        finally:
+            tally.seconds += time.perf_counter() - started

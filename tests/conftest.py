@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+for name, examples in {"quick": 100, "thorough": 3000}.items():
+    settings.register_profile(
+        name, max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+    )
+settings.load_profile(os.environ.get("BNP_TEST_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder with the public instances and their reference values."""
+    folder = Path(os.environ.get("BNP_DATA", Path(__file__).parents[2] / "shared"))
+    if not (folder / "instances").is_dir():
+        pytest.skip(f"no benchmark data in {folder}; set BNP_DATA")
+    return folder
