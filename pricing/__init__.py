@@ -1,5 +1,21 @@
 """Numba knapsack kernels on plain arrays."""
 
+from pricing.cells import Cells
 from pricing.compiled import Floats, Ints, is_set, kernel, stop_flag
+from pricing.knapsack import Knapsack, warm_up
+from pricing.profits import Arc, Box, Priced, Profits
 
-__all__ = ["Floats", "Ints", "is_set", "kernel", "stop_flag"]
+__all__ = [
+    "Arc",
+    "Box",
+    "Cells",
+    "Floats",
+    "Ints",
+    "Knapsack",
+    "Priced",
+    "Profits",
+    "is_set",
+    "kernel",
+    "stop_flag",
+    "warm_up",
+]

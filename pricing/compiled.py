@@ -18,6 +18,21 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def subkernel(function: Function, inline: bool = False) -> Function:
+    """A part of a kernel: it cannot allocate or be called from Python.
+
+    In return it counts no references, which otherwise dominates both the compile time and the run
+    time of short functions that take many arrays.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", forceinline=inline, **options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A subkernel for inner loops, where passing its arrays would cost more than its work."""
+    return subkernel(function, inline=True)
+
+
 def stop_flag() -> Ints:
     """A flag that another thread sets with `flag[0] = 1` to end a running kernel."""
     return np.zeros(1, np.int64)

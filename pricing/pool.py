@@ -1,0 +1,83 @@
+"""Where the search puts the patterns that it finds."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing.compiled import Floats, Ints, inlined
+from pricing.terms import Records, record
+
+# The level at hand owns the rows from `start` to `size`. A newcomer must earn more than `floor`.
+HEAD = record("per_level start size", "threshold floor")
+EVERY_PATTERN = 0
+
+
+class Pool(NamedTuple):
+    """Keeps every pattern above the threshold, or else the best `per_level` with different leaders.
+
+    A pattern's *leader* is its widest item. The best patterns overall tend to differ in one narrow
+    piece only, and would add little to a master.
+    """
+
+    head: Records
+    to_beat: Floats  # by leader; the last entry is for a pattern that has none yet
+    level: Ints
+    leader: Ints
+    profit: Floats
+    options: NDArray[np.int32]  # a row lists a pattern's options with a piece, padded with 0
+
+
+def new_pool(items: int, max_distinct: int, rows: int, per_level: int) -> Pool:
+    head = np.zeros(1, HEAD)
+    head["per_level"] = per_level
+    return Pool(
+        head=head,
+        to_beat=np.empty(items + 1),
+        level=np.empty(rows, np.int64),
+        leader=np.empty(rows, np.int64),
+        profit=np.empty(rows),
+        options=np.empty((rows, max_distinct), np.int32),
+    )
+
+
+@inlined
+def open_level(pool: Pool) -> None:
+    head = pool.head[0]
+    head.start, head.floor = head.size, head.threshold
+    for leader in range(len(pool.to_beat)):
+        pool.to_beat[leader] = -np.inf
+
+
+@inlined
+def admit(pool: Pool, index: int, leader: int, profit: float) -> int:
+    """The row in which to write a pattern that beats `floor` and `to_beat`; −1 if the pool is full."""
+    head = pool.head[0]
+    row = head.size if head.per_level == EVERY_PATTERN else _row_for(pool, leader)
+    if row == len(pool.profit):
+        return -1
+    head.size = max(head.size, row + 1)
+    pool.level[row], pool.leader[row], pool.profit[row] = index, leader, profit
+    if head.per_level != EVERY_PATTERN:
+        pool.to_beat[leader] = profit
+        if head.size - head.start == head.per_level:
+            head.floor = pool.profit[_worst_row(pool)]
+    return row
+
+
+@inlined
+def _row_for(pool: Pool, leader: int) -> int:
+    head = pool.head[0]
+    for row in range(head.start, head.size):
+        if pool.leader[row] == leader:
+            return row
+    return head.size if head.size - head.start < head.per_level else _worst_row(pool)
+
+
+@inlined
+def _worst_row(pool: Pool) -> int:
+    worst = pool.head[0].start
+    for row in range(worst + 1, pool.head[0].size):
+        if pool.profit[row] < pool.profit[worst]:
+            worst = row
+    return worst

@@ -1,0 +1,171 @@
+"""Depth-first search over the counts of one level, best bound first. It alone decides what is valid."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pricing.compiled import Floats, Ints, inlined, is_set, subkernel
+from pricing.level import Level, Shape, arc_profit
+from pricing.pool import Pool, admit
+from pricing.table import Table, look_up
+from pricing.terms import Records, Terms, record
+
+FINISHED, OVER_BUDGET, ABORTED = range(3)
+
+# Bounds within this share of the terms' size count as ties. Duals proportional to the widths tie
+# millions of patterns, which rounding would otherwise make the search visit one by one.
+ROUNDING = 2.0**-47
+
+# The pattern before `item` is chosen, the most pieces of it that fit, and the count being tried.
+FRAME = record("item load pieces distinct leader most count", "profit")
+
+
+class Path(NamedTuple):
+    frames: Records
+    profit: Floats  # by option: the profit up to and including it
+    bound: Floats  # by option; −inf once tried
+    holds: Ints  # by condition: whether it and the earlier ones of its box hold
+
+
+def new_path(shape: Shape, conditions: int) -> Path:
+    options = shape.options[-1]
+    frames = np.zeros(len(shape.widths) + 1, FRAME)
+    return Path(frames, np.empty(options), np.empty(options), np.zeros(conditions, np.int64))
+
+
+@subkernel
+def search(
+    shape: Shape,
+    terms: Terms,
+    level: Level,
+    index: int,
+    table: Table,
+    path: Path,
+    pool: Pool,
+    magnitude: float,
+    budget: float,
+) -> int:
+    """Offer the pool every pattern that it would keep, looking at no more than `budget` options."""
+    items, resolution = len(shape.widths), table.resolutions[table.head[0].resolution]
+    root = path.frames[0]
+    root.item, root.leader, root.profit = 0, items, terms.base[index]
+    depth, fresh, work = 0, True, 0
+    while depth >= 0:
+        frame = path.frames[depth]
+        if fresh:
+            _expand(shape, terms, level, table, resolution, path, frame)
+        work += frame.most + 1
+        if is_set(shape.stop):
+            return ABORTED
+        if work > budget:
+            return OVER_BUDGET
+        fresh = False
+        if not _choose(shape, path, pool, frame, magnitude):
+            depth -= 1
+            continue
+        child = path.frames[depth + 1]
+        _descend(shape, terms, level, path, frame, child)
+        if child.item < items:
+            depth, fresh = depth + 1, True
+        elif _is_wanted(shape, index, pool, child):
+            row = admit(pool, index, child.leader, child.profit)
+            if row < 0:
+                return ABORTED
+            _write(shape, path, depth, pool, row)
+    return FINISHED
+
+
+@inlined
+def _expand(
+    shape: Shape, terms: Terms, level: Level, table: Table, resolution: Any, path: Path, frame: Any
+) -> None:
+    """Work out the profit and the bound of each count of the frame's item."""
+    item, load = frame.item, frame.load
+    most = min(level.most[item], shape.max_pieces - frame.pieces)
+    if frame.distinct == shape.max_distinct:
+        most = 0
+    ratio, correction = table.head[0].ratio, table.rows[item + 1].correction
+    count, before = 0, frame.profit
+    while count <= most and load <= shape.capacity:
+        option = shape.options[item] + count
+        profit = before + level.cell[option] + _box_profit(terms, level, path, item, count)
+        rest = look_up(table, resolution, item + 1, load, frame.pieces + count, frame.distinct + (count > 0))
+        path.profit[option] = profit
+        path.bound[option] = profit + ratio * rest + correction
+        before += arc_profit(terms, level, item, load)
+        count, load = count + 1, load + shape.widths[item]
+    frame.most = count - 1
+
+
+@inlined
+def _box_profit(terms: Terms, level: Level, path: Path, item: int, count: int) -> float:
+    total = 0.0
+    number = level.first_condition[item]
+    while number >= 0:
+        condition = terms.conditions[number]
+        if condition.opens or path.holds[number - 1]:
+            total += (
+                condition.earned if condition.lowest <= count <= condition.highest else -condition.advanced
+            )
+        number = level.next_condition[number]
+    return total
+
+
+@inlined
+def _choose(shape: Shape, path: Path, pool: Pool, frame: Any, magnitude: float) -> bool:
+    """Move to the untried count with the best bound, if one can still enter the pool."""
+    start = shape.options[frame.item]
+    while True:
+        best, bound = 0, -np.inf
+        for count in range(frame.most + 1):
+            if path.bound[start + count] >= bound:
+                best, bound = count, path.bound[start + count]
+        bound -= ROUNDING * (magnitude + abs(bound))
+        if not bound > pool.head[0].floor:
+            return False
+        path.bound[start + best] = -np.inf
+        if bound > pool.to_beat[min(frame.leader, frame.item) if best else frame.leader]:
+            frame.count = best
+            return True
+
+
+@inlined
+def _descend(shape: Shape, terms: Terms, level: Level, path: Path, frame: Any, child: Any) -> None:
+    item, count = frame.item, frame.count
+    child.load = frame.load + count * shape.widths[item]
+    child.pieces = frame.pieces + count
+    child.distinct = frame.distinct + (count > 0)
+    child.leader = min(frame.leader, item) if count else frame.leader
+    child.profit = path.profit[shape.options[item] + count]
+    number = level.first_condition[item]
+    while number >= 0:
+        condition = terms.conditions[number]
+        so_far = condition.opens or path.holds[number - 1]
+        path.holds[number] = so_far != 0 and condition.lowest <= count <= condition.highest
+        number = level.next_condition[number]
+    is_open = child.pieces < shape.max_pieces and child.distinct < shape.max_distinct
+    room = shape.capacity - child.load if is_open else 0
+    item += 1
+    while item < len(shape.widths) and level.first_condition[item] < 0:
+        if level.most[item] and shape.widths[item] <= room:
+            break
+        item += 1
+    child.item = item
+
+
+@inlined
+def _is_wanted(shape: Shape, index: int, pool: Pool, leaf: Any) -> bool:
+    is_valid = leaf.pieces > 0 and leaf.load >= shape.min_loads[index]
+    return is_valid and leaf.profit > max(pool.head[0].floor, pool.to_beat[leaf.leader])
+
+
+@inlined
+def _write(shape: Shape, path: Path, depth: int, pool: Pool, row: int) -> None:
+    used = 0
+    for step in range(depth + 1):
+        frame = path.frames[step]
+        if frame.count:
+            pool.options[row, used] = shape.options[frame.item] + frame.count
+            used += 1
+    for padding in range(used, pool.options.shape[1]):
+        pool.options[row, padding] = 0

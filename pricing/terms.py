@@ -1,0 +1,82 @@
+"""Profits packed into the arrays that kernels read."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing.compiled import Floats
+from pricing.profits import Box, Profits
+
+Records = NDArray[Any]
+
+
+def record(integers: str, floats: str) -> np.dtype[Any]:
+    """A record type with the named int64 fields and then the named float64 fields."""
+    fields = [(name, "i8") for name in integers.split()] + [(name, "f8") for name in floats.split()]
+    return np.dtype(fields, align=True)
+
+
+ARC = record("first_level last_level item position", "profit")
+
+# A box is a run of conditions in item order. A table cannot see across items, so it credits each
+# condition that holds with a `share` of the profit. The search knows whether the earlier conditions
+# held: if so it adds `earned` when this one holds too, and takes back `advanced` when it fails.
+CONDITION = record("first_level last_level item lowest highest opens", "share earned advanced")
+
+_NO_ARCS = np.empty(0, ARC)
+_NO_CONDITIONS = np.empty(0, CONDITION)
+
+
+class Terms(NamedTuple):
+    base: Floats
+    cell: Floats
+    arcs: Records
+    conditions: Records
+
+
+def pack(profits: Profits) -> Terms:
+    base = np.array(profits.base, np.float64)
+    arcs = [tuple(arc) for arc in profits.arcs if arc.profit]
+    conditions: list[tuple[float, ...]] = []
+    for box in profits.boxes:
+        if not box.items:
+            base[box.first_level : box.last_level + 1] += box.profit
+        elif box.profit:
+            conditions += _conditions(box)
+    return Terms(
+        base,
+        np.require(profits.cell, np.float64, "CW"),
+        np.array(arcs, ARC) if arcs else _NO_ARCS,
+        np.array(conditions, CONDITION) if conditions else _NO_CONDITIONS,
+    )
+
+
+def _conditions(box: Box) -> list[tuple[float, ...]]:
+    ranges = _ranges(tuple(box.items), tuple(box.lowest), tuple(box.highest))
+    # A loss may be credited to single conditions only where one condition settles it.
+    shared = box.profit if box.profit > 0 or len(ranges) == 1 else 0.0
+    rows: list[tuple[float, ...]] = []
+    advanced = 0.0
+    for index, (item, lowest, highest, weight) in enumerate(ranges):
+        share = shared * weight
+        earned = box.profit - advanced if index == len(ranges) - 1 else share
+        rows.append(
+            (box.first_level, box.last_level, item, lowest, highest, index == 0, share, earned, advanced)
+        )
+        advanced += share
+    return rows
+
+
+@lru_cache(maxsize=1024)
+def _ranges(
+    items: tuple[int, ...], lowest: tuple[int, ...], highest: tuple[int, ...]
+) -> list[tuple[int, int, int, float]]:
+    """One (item, lowest, highest, weight) per item, in item order. The weights sum to 1."""
+    ranges: dict[int, tuple[int, int]] = {}
+    for item, low, high in sorted(zip(items, lowest, highest, strict=True)):
+        ranges[item] = (low, min(high, ranges.get(item, (low, high))[1]))
+    # A condition that holds without the item is nearly free, so a share on it would bound nothing.
+    sharing = {item for item, (low, _) in ranges.items() if low > 0} or set(ranges)
+    return [(item, low, high, (item in sharing) / len(sharing)) for item, (low, high) in ranges.items()]

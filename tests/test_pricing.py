@@ -1,0 +1,178 @@
+"""The knapsack kernels against plain enumeration."""
+
+import itertools
+import random
+from dataclasses import dataclass
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pricing import Arc, Box, Knapsack, Profits, table
+
+seeds = st.integers(0, 2**32)
+
+
+@dataclass
+class Case:
+    widths: list
+    demands: list
+    capacity: int
+    multiplicities: list
+    min_loads: list
+    max_pieces: int | None = None
+    max_distinct: int | None = None
+
+    def knapsack(self):
+        return Knapsack(**vars(self))
+
+    def patterns(self, level):
+        n = self.multiplicities[level]
+        ranges = [
+            range(min(d // n, self.capacity // w) + 1) for w, d in zip(self.widths, self.demands, strict=True)
+        ]
+        return [
+            counts
+            for counts in itertools.product(*ranges)
+            if any(counts)
+            and self.min_loads[level] <= np.dot(self.widths, counts) <= self.capacity
+            and sum(counts) <= (self.max_pieces or sum(counts))
+            and np.count_nonzero(counts) <= (self.max_distinct or len(counts))
+        ]
+
+    def profit(self, cells, profits, level, counts):
+        total = profits.base[level]
+        total += sum(profits.cell[cells.first[i, level] + a - 1] for i, a in enumerate(counts) if a)
+        starts, position = set(), 0
+        for item, count in enumerate(counts):
+            for _ in range(count):
+                starts.add((item, position))
+                position += self.widths[item]
+        for arc in profits.arcs:
+            if arc.first_level <= level <= arc.last_level and (arc.item, arc.position) in starts:
+                total += arc.profit
+        for box in profits.boxes:
+            ranges = zip(box.items, box.lowest, box.highest, strict=True)
+            if box.first_level <= level <= box.last_level and all(a <= counts[i] <= b for i, a, b in ranges):
+                total += box.profit
+        return total
+
+
+def random_case(rng, capacity):
+    widest = rng.choice([capacity // 4, capacity // 2, capacity + 1])
+    widths = sorted((rng.randint(1, widest) for _ in range(rng.randint(1, 5))), reverse=True)
+    multiplicities = sorted(rng.sample(range(1, 6), rng.randint(1, 4)))
+    waste = rng.randint(0, capacity)
+    min_loads = rng.choice(
+        [
+            [0] * len(multiplicities),
+            [capacity - waste // n for n in multiplicities],
+            [rng.randint(-1, capacity + 1) for _ in multiplicities],
+        ]
+    )
+    demands = [rng.randint(0, 8) for _ in widths]
+    limits = rng.choice([None, rng.randint(1, 5)]), rng.choice([None, rng.randint(1, 3)])
+    return Case(widths, demands, capacity, multiplicities, min_loads, *limits)
+
+
+def random_profits(rng, case, cells):
+    """Linear in multiplicity and count, which lets levels share tables, plus some of every other term."""
+    levels, items = len(case.multiplicities), len(case.widths)
+    whole = rng.random() < 0.3  # whole numbers make ties
+
+    def value(forbidding=0.0):
+        if rng.random() < forbidding:
+            return -np.inf
+        return float(rng.randint(-2, 3)) if whole else rng.uniform(-2, 3)
+
+    def span():
+        return sorted(rng.choices(range(levels), k=2))
+
+    def arc():
+        item = rng.randrange(items)
+        position = sum(w * rng.choice([0, 0, 1, 2]) for w in case.widths[: item + 1])
+        return Arc(*span(), item, position, 2 * value(0.1))
+
+    def box():
+        chosen = tuple(rng.choices(range(items), k=rng.randint(0, 4)))
+        lowest = tuple(rng.choice([0, 0, 1, 1, 2]) for _ in chosen)
+        return Box(*span(), chosen, lowest, tuple(a + rng.choice([0, 1, 9]) for a in lowest), 2 * value(0.1))
+
+    cell = cells.multiplicity * cells.count * np.array([value() for _ in range(items)])[cells.item]
+    base = value() * np.array(case.multiplicities)
+    if rng.random() < 0.5:
+        base += [value(0.15) for _ in range(levels)]
+    if rng.random() < 0.3:
+        cell += np.array([[value(0.05) for _ in range(9)] for _ in range(items)])[cells.item, cells.count]
+    if rng.random() < 0.3:
+        cell += [value(0.1) for _ in range(cells.size)]
+    arcs = [arc() for _ in range(rng.choice([0, 0, 2, 8]))]
+    return Profits(base, cell, arcs, [box() for _ in range(rng.choice([0, 0, 2, 8]))])
+
+
+def as_dict(priced):
+    keys = zip(priced.level.tolist(), map(tuple, priced.counts.tolist()), strict=True)
+    found = dict(zip(keys, priced.profit.tolist(), strict=True))
+    assert len(found) == len(priced.profit), "a pattern was returned twice"
+    return found
+
+
+def check(rng, case, knapsack):
+    profits = random_profits(rng, case, knapsack.cells)
+    levels = range(len(case.multiplicities))
+    everything = {
+        (level, counts): case.profit(knapsack.cells, profits, level, counts)
+        for level in levels
+        for counts in case.patterns(level)
+    }
+    threshold = rng.choice([-np.inf, 0.0, *rng.choices([0.0, *everything.values()], k=3)]) - 1e-7
+    wanted = {key: profit for key, profit in everything.items() if profit > threshold}
+
+    listed = knapsack.enumerate(profits, threshold, len(wanted))
+    assert listed.complete
+    assert as_dict(listed) == pytest.approx(wanted)
+    if wanted:
+        assert not knapsack.enumerate(profits, threshold, len(wanted) - 1).complete
+
+    per_level = rng.choice([1, 1, 2, 7])
+    priced = knapsack.price(profits, threshold, per_level)
+    found = as_dict(priced)
+    assert priced.complete
+    assert found == pytest.approx({key: wanted[key] for key in found})
+    assert list(priced.profit) == sorted(priced.profit, reverse=True)
+    for level in levels:
+        best = max((profit for (at, _), profit in everything.items() if at == level), default=-np.inf)
+        returned = priced.profit[priced.level == level]
+        assert len(returned) <= per_level
+        if best > threshold:
+            assert returned[0] == priced.bound[level] == pytest.approx(best)
+        else:
+            assert best <= priced.bound[level] <= threshold
+
+
+@pytest.mark.parametrize("capacity", [12, 40, 5000, 10**15])
+@settings(max_examples=250, deadline=None)
+@given(seed=seeds)
+def test_kernels_equal_enumeration(capacity, seed):
+    rng = random.Random(seed)
+    case = random_case(rng, capacity)
+    knapsack = case.knapsack()
+    for _ in range(2):  # the second round meets a used workspace
+        check(rng, case, knapsack)
+
+
+@settings(max_examples=500, deadline=None)
+@given(seed=seeds, capacity=st.sampled_from([12, 40, 300, 10**15]))
+def test_each_resolution_alone_is_exact(seed, capacity):
+    """Tiny searches end before they reach the finer tables, so these are forced on them."""
+    rng = random.Random(seed)
+    case = random_case(rng, capacity)
+    with mock.patch.multiple(table, COARSEST_BUCKETS=1, MAX_ENTRIES=1 << 16):
+        knapsack = case.knapsack()
+    ladder = knapsack._table
+    for number in range(len(ladder.resolutions)):
+        knapsack._table = ladder._replace(resolutions=ladder.resolutions[number : number + 1])
+        if number == len(ladder.resolutions) - 1 or rng.random() < 0.3:
+            check(rng, case, knapsack)
