@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.compiled import Floats, Ints, inlined, is_set, subkernel
+from pricing.compiled import Floats, inlined, is_set, subkernel
 from pricing.level import Level, Shape, arc_profit
 from pricing.terms import Records, Terms, record
 
@@ -55,7 +55,7 @@ def _resolutions(capacity: int, rows: int, pieces: int, distinct: int) -> dict[i
     if layers > 1 and most_buckets < COARSEST_BUCKETS:
         return {}
     shift = (capacity // max(most_buckets, 1)).bit_length()
-    by_size = {}
+    by_size: dict[int, tuple[int, ...]] = {}
     while True:
         buckets = (capacity >> shift) + 1
         strides = (distinct * buckets * (pieces > 1), buckets * (distinct > 1))

@@ -47,7 +47,7 @@ def pack(profits: Profits) -> Terms:
             conditions += _conditions(box)
     return Terms(
         base,
-        np.require(profits.cell, np.float64, "CW"),
+        np.require(profits.cell, np.float64, ["C", "W"]),
         np.array(arcs, ARC) if arcs else _NO_ARCS,
         np.array(conditions, CONDITION) if conditions else _NO_CONDITIONS,
     )
