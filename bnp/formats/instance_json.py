@@ -1,0 +1,73 @@
+"""The project's own instance format. Its keys are the fields of `Instance`, `Stock` and `Order`."""
+
+import dataclasses
+from typing import Any, TypeVar
+
+from bnp.formats.draft import Draft
+from bnp.formats.exact_json import FORMAT, Value, documents, dumps
+from bnp.formats.limits import LIMITS, parse_limit
+from bnp.formats.plan_json import parse_plan, plan_entries
+from bnp.formats.source import Source
+from bnp.problem import Instance, Order, Stock
+from bnp.problem.numbers import exact
+
+Record = TypeVar("Record", Order, Stock)
+
+_KEYS = ["format", *(field.name for field in dataclasses.fields(Instance) if field.name != "orders")]
+
+
+def recognises(source: Source) -> bool:
+    return source.first_line.startswith(("{", "["))
+
+
+def parse(source: Source) -> list[Draft]:
+    return [_draft(document) for document in documents(source, "the instance")]
+
+
+def _draft(document: Value) -> Draft:
+    document.require_known_format()
+    fields = document.fields("orders", optional=_KEYS)
+    settings: dict[str, Any] = {
+        key: value.number(parse_limit) for key, value in fields.items() if key in LIMITS
+    }
+    if "objective" in fields:
+        settings["objective"] = fields["objective"].text()
+    if "start" in fields:
+        settings["start"] = parse_plan(fields["start"])
+    return Draft(
+        document.source,
+        fields["name"].text() if "name" in fields else document.source.name,
+        [_record(Stock, entry) for entry in fields["stock"].entries()] if "stock" in fields else [],
+        [(entry.line, _record(Order, entry)) for entry in fields["orders"].entries()],
+        settings,
+        document.line,
+    )
+
+
+def _record(kind: type[Record], entry: Value) -> Record:
+    required = [field.name for field in dataclasses.fields(kind) if field.default is dataclasses.MISSING]
+    optional = [field.name for field in dataclasses.fields(kind) if field.name not in required]
+    given: dict[str, Any] = {
+        key: value.text() if key == "name" else value.number(exact)
+        for key, value in entry.fields(*required, optional=optional).items()
+    }
+    with entry.source.at(entry.line):
+        return kind(**given)
+
+
+def instance_to_json(instance: Instance) -> str:
+    """The text of a file that reads back as this instance, with one order a line."""
+    members: dict[str, Any] = {"format": FORMAT, "name": instance.name, **_stated(instance)}
+    lists = {key: [_stated(record) for record in members.pop(key)] for key in ("stock", "orders")}
+    if "start" in members:
+        lists["start"] = plan_entries(members.pop("start"))
+    lines = [f"  {dumps(key)}: {dumps(value)}" for key, value in members.items()]
+    for key, entries in lists.items():
+        lines.append(f"  {dumps(key)}: [" + ",".join(f"\n    {dumps(entry)}" for entry in entries) + "\n  ]")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _stated(record: Instance | Order | Stock) -> dict[str, Any]:
+    """The fields that differ from their defaults."""
+    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
+    return {field.name: value for field, value in values if value != field.default}

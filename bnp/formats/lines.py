@@ -1,0 +1,61 @@
+"""A cursor over the lines of a text format, and the rows that several formats share."""
+
+import re
+from collections import deque
+from collections.abc import Callable
+from typing import TypeVar
+
+from bnp.formats.source import Source
+from bnp.problem import Order, Stock
+from bnp.problem.numbers import exact, whole
+
+T = TypeVar("T")
+
+
+class Lines:
+    """The lines of a file that are not blank. `number` is that of the line last taken."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.number = 1
+        numbered = enumerate(source.text.split("\n"), 1)
+        self._left = deque((number, line.strip()) for number, line in numbered if line.strip())
+
+    def peek(self) -> str:
+        """The next line, or nothing at the end of the file."""
+        return self._left[0][1] if self._left else ""
+
+    def take(self, what: str, shape: str) -> tuple[str, ...]:
+        """The groups of the regular expression `shape`, which the whole next line must match."""
+        if not self._left:
+            raise self.source.error(f"the file ends before {what}", self.number)
+        self.number, line = self._left.popleft()
+        if not (match := re.fullmatch(shape, line, re.IGNORECASE)):
+            raise self.source.error(f"expected {what}, found {line!r}", self.number)
+        return match.groups()
+
+    def value(self, what: str, convert: Callable[[str, str], T], shape: str = r"(\S+)") -> T:
+        """The one number on the next line."""
+        (text,) = self.take(what, shape)
+        with self.source.at(self.number):
+            return convert(text, what)
+
+    def stock(self, shape: str = r"(\S+)") -> list[Stock]:
+        """The stock of a line that holds the roll width."""
+        return [
+            Stock(self.value("the roll width", lambda text, what: exact(text, what, positive=True), shape))
+        ]
+
+    def orders(self, count: int, *, demands: bool = True) -> list[tuple[int, Order]]:
+        """`count` rows of `width demand`, or of a width alone for one piece."""
+        layout, shape = ("width demand", r"(\S+)\s+(\S+)") if demands else ("width", r"(\S+)()")
+        orders = []
+        for index in range(1, count + 1):
+            width, demand = self.take(f"order {index} of {count} ({layout})", shape)
+            with self.source.at(self.number):
+                orders.append((self.number, Order(exact(width, "width"), whole(demand or 1, "demand"))))
+        return orders
+
+    def finish(self) -> None:
+        if self._left:
+            self.take("the end of the file", "")

@@ -1,0 +1,27 @@
+"""A plan in JSON, as results and instances hold it."""
+
+from dataclasses import asdict
+from typing import Any
+
+from bnp.formats.exact_json import Value
+from bnp.problem import Cut, Pattern, Plan
+from bnp.problem.numbers import exact, whole
+
+
+def plan_entries(plan: Plan) -> list[dict[str, Any]]:
+    return [asdict(pattern) for pattern in plan]
+
+
+def parse_plan(value: Value) -> Plan:
+    return Plan(map(_pattern, value.entries()))
+
+
+def _pattern(value: Value) -> Pattern:
+    fields = value.fields("stock_width", "multiplicity", "cuts")
+    cuts = tuple(map(_cut, fields["cuts"].entries()))
+    return Pattern(fields["stock_width"].number(exact), fields["multiplicity"].number(whole), cuts)
+
+
+def _cut(value: Value) -> Cut:
+    fields = value.fields("width", "count")
+    return Cut(fields["width"].number(exact), fields["count"].number(whole))

@@ -1,0 +1,124 @@
+"""Results in JSON, one a line. Readers skip keys they do not know, so the format can grow."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from bnp.formats.exact_json import FORMAT, Value, documents, dumps
+from bnp.formats.limits import LIMITS, Limits, limits_of, parse_limit
+from bnp.formats.plan_json import parse_plan, plan_entries
+from bnp.formats.source import FilePath, Source
+from bnp.problem import InputError, Instance, Result, Status, Tally
+from bnp.problem.numbers import whole
+
+
+@dataclass(frozen=True)
+class SavedResult:
+    """A result from a file, with what the file says besides. None of it has been checked."""
+
+    result: Result
+    rolls: int | None
+    patterns: int | None
+    limits: Limits
+
+
+def result_to_json(result: Result, instance: Instance | None = None) -> str:
+    """One line, without its newline. Given the instance that was solved, it records the limits in force."""
+    return dumps(
+        {
+            "format": FORMAT,
+            "name": result.name,
+            "status": result.status.value,
+            "objective": result.objective,
+            "method": result.method,
+            "seconds": round(result.seconds, 6),
+            "rolls": result.rolls,
+            "rolls_bound": result.rolls_bound,
+            "patterns": result.patterns,
+            "patterns_bound": result.patterns_bound,
+            "cost": result.cost,
+            "cost_bound": result.cost_bound,
+            "nodes": result.nodes,
+            "interrupted": result.interrupted,
+            "message": result.message,
+            "limits": {} if instance is None else limits_of(instance),
+            "plan": None if result.plan is None else plan_entries(result.plan),
+            # The bound of an infeasible root is infinite, which JSON cannot hold.
+            "root_bounds": {
+                stage: bound for stage, bound in result.root_bounds.items() if math.isfinite(bound)
+            },
+            "statistics": {
+                name: {**asdict(tally), "seconds": round(tally.seconds, 6)}
+                for name, tally in result.statistics.items()
+            },
+        }
+    )
+
+
+def read_results(path: FilePath) -> list[SavedResult]:
+    """Every result in a file. A plan alone is enough, as a list or under the key `plan`."""
+    return [_saved(document) for document in documents(Source.load(path), "the result")]
+
+
+def _saved(document: Value) -> SavedResult:
+    if isinstance(document.content, list):
+        return SavedResult(Result(status=Status.FEASIBLE, plan=parse_plan(document)), None, None, {})
+    document.require_known_format()
+    fields = document.fields()
+    if "plan" not in fields and "status" not in fields:
+        raise document.error("this is not a result: it has neither 'plan' nor 'status'")
+    given = {key: parse(fields[key]) for key, parse in _PARSERS.items() if key in fields}
+    rolls, patterns, limits = given.pop("rolls", None), given.pop("patterns", None), given.pop("limits", {})
+    given.setdefault("status", Status.FEASIBLE)
+    return SavedResult(Result(**given), rolls, patterns, limits)
+
+
+def _status(value: Value) -> Status:
+    if value.text() not in list(Status):
+        raise value.error(f"status must be one of {', '.join(Status)}, not {value.text()!r}")
+    return Status(value.text())
+
+
+def _decimal(text: str, what: str) -> Decimal:
+    """Any finite number: figures that a solver computed may have more digits than a user's."""
+    try:
+        if (number := Decimal(text)).is_finite():
+            return number
+    except InvalidOperation:
+        pass
+    raise InputError(f"{what} must be a number, not {text!r}")
+
+
+def _count(value: Value) -> int:
+    return value.number(whole)
+
+
+def _float(value: Value) -> float:
+    return float(value.number(_decimal))
+
+
+def _tally(value: Value) -> Tally:
+    fields = value.fields("calls", "found", "seconds")
+    return Tally(_count(fields["calls"]), _count(fields["found"]), _float(fields["seconds"]))
+
+
+def _limits(value: Value) -> Limits:
+    # Unknown keys are refused here: a limit that is not understood cannot be checked.
+    fields = value.fields(optional=LIMITS)
+    return {key: field.number(parse_limit) for key, field in fields.items()}
+
+
+_PARSERS: dict[str, Callable[[Value], Any]] = {
+    **dict.fromkeys(("name", "objective", "method", "message"), Value.text),
+    **dict.fromkeys(("rolls", "rolls_bound", "patterns", "patterns_bound", "nodes"), _count),
+    **dict.fromkeys(("cost", "cost_bound"), lambda value: value.number(_decimal)),
+    "status": _status,
+    "seconds": _float,
+    "interrupted": Value.flag,
+    "limits": _limits,
+    "plan": parse_plan,
+    "root_bounds": lambda value: {stage: _float(bound) for stage, bound in value.fields().items()},
+    "statistics": lambda value: {name: _tally(tally) for name, tally in value.fields().items()},
+}

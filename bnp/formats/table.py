@@ -1,0 +1,84 @@
+"""A plan as a text table, with a bar to scale for each pattern."""
+
+from collections.abc import Iterator
+from decimal import Decimal, localcontext
+from typing import NamedTuple
+
+from bnp.formats.columns import aligned
+from bnp.problem import Pattern, Plan
+from bnp.problem.numbers import MAX_DIGITS
+
+
+class _Symbols(NamedTuple):
+    shades: str
+    waste: str
+    times: str
+
+
+_BLOCKS = _Symbols("█▒", "·", "×")
+_ASCII = _Symbols("#=", ".", "x")
+
+
+def plan_table(plan: Plan, *, encoding: str | None = "utf-8", bar_width: int = 40) -> str:
+    """One line a pattern and a line of totals, in ASCII if `encoding` has no block characters.
+
+    Neighbouring pieces differ in shade. Waste is all that ends up in no piece, kerfs included.
+    """
+    if not plan:
+        return "Nothing is cut."
+    symbols = _BLOCKS if _can_encode("".join(_BLOCKS), encoding) else _ASCII
+    widths = sorted({pattern.stock_width for pattern in plan})
+    with localcontext(prec=4 * MAX_DIGITS):
+        rows: list[tuple[object, ...]] = [
+            ("#", "rolls", f"roll {', '.join(map(_plain, widths))}", "waste", "cuts")
+        ]
+        for number, pattern in enumerate(plan, 1):
+            bar = _bar(pattern, max(1, round(bar_width * pattern.stock_width / widths[-1])), symbols)
+            cuts = " + ".join(
+                (f"{cut.count}{symbols.times}" if cut.count > 1 else "") + _plain(cut.width)
+                for cut in pattern.cuts
+            )
+            stock = f" on {_plain(pattern.stock_width)}" if len(widths) > 1 else ""
+            rows.append((number, pattern.multiplicity, bar, _plain(_waste(pattern)), cuts + stock))
+        waste = sum((pattern.multiplicity * _waste(pattern) for pattern in plan), Decimal(0))
+        share = waste / sum(pattern.multiplicity * pattern.stock_width for pattern in plan)
+        rows.append(("all", plan.rolls, "", _plain(waste), f"({share:.2%} waste)"))
+    return aligned(rows, ">><><")
+
+
+def _bar(pattern: Pattern, cells: int, symbols: _Symbols) -> str:
+    bar, shade, previous = [], 1, None
+    for piece in _pieces_under(pattern, cells):
+        if piece != previous:
+            shade, previous = 1 - shade, piece
+        bar.append(symbols.shades[shade])
+    if _waste(pattern) > 0:
+        del bar[cells - 1 :]  # the least waste still shows
+    return "".join(bar).ljust(cells, symbols.waste)
+
+
+def _pieces_under(pattern: Pattern, cells: int) -> Iterator[tuple[int, int]]:
+    """The (cut, piece of that cut) under the middle of each cell, up to where the waste begins."""
+    cell, start = 0, Decimal(0)
+    for index, cut in enumerate(pattern.cuts):
+        end = start + cut.width * cut.count
+        while cell < cells and (middle := pattern.stock_width * (2 * cell + 1) / (2 * cells)) < end:
+            yield index, int((middle - start) / cut.width)
+            cell += 1
+        start = end
+
+
+def _waste(pattern: Pattern) -> Decimal:
+    return pattern.stock_width - sum(cut.width * cut.count for cut in pattern.cuts)
+
+
+def _plain(number: Decimal) -> str:
+    return f"{Decimal(number).normalize():f}"
+
+
+def _can_encode(text: str, encoding: str | None) -> bool:
+    try:
+        text.encode(encoding or "utf-8")
+    except (UnicodeError, LookupError):
+        return False
+    return True
