@@ -1,0 +1,120 @@
+"""Check a saved plan against its instance, without the solver."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from bnp.cli.console import Exit, show
+from bnp.cli.options import add_instance_options, given_limits
+from bnp.formats import LIMITS, Draft, Limits, SavedResult, limits_of, read_drafts, read_results
+from bnp.formats.reading import named
+from bnp.problem import InputError, Instance, Plan, Status, check_plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="INSTANCE", help="the instance file")
+    parser.add_argument("result", metavar="RESULT", help="JSON from `bnp solve`, or just a plan")
+    add_instance_options(parser)
+
+
+def run(options: argparse.Namespace) -> Exit:
+    drafts = read_drafts(options.file)
+    if options.instance is not None:
+        drafts = named(drafts, options.instance)
+    status = Exit.SUCCESS
+    for draft, saved in _pairs(drafts, read_results(options.result), options.result):
+        valid, report = _check(draft, saved, given_limits(options))
+        show(report)
+        if not valid:
+            status = Exit.NO_VALID_PLAN
+    return status
+
+
+def _pairs(
+    drafts: Sequence[Draft], results: Sequence[SavedResult], file: str
+) -> list[tuple[Draft, SavedResult]]:
+    """Results with their instances, matched by name unless there is just one of each."""
+    if len(drafts) == len(results) == 1:
+        return [(drafts[0], results[0])]
+    pairs = []
+    for saved in results:
+        name = saved.result.name
+        matches = [draft for draft in drafts if draft.name == name or not name]
+        if len(matches) > 1:
+            problem = f"{len(matches)} instances are called {name!r}" if name else "a result has no name"
+            raise InputError(f"{problem}, so its instance is unclear; --instance picks one by name", file)
+        if matches:
+            pairs.append((matches[0], saved))
+    if not pairs:
+        raise InputError(f"no result has the name of an instance in {drafts[0].source.path}", file)
+    if len(pairs) < len(results):
+        show(f"not checked: {len(results) - len(pairs)} of {len(results)} results, for other instances")
+    return pairs
+
+
+def _check(draft: Draft, saved: SavedResult, flags: Limits) -> tuple[bool, str]:
+    """The plan must hold under the instance's limits and under the recorded ones, so those only tighten."""
+    plan = saved.result.plan
+    if plan is None:
+        return False, f"{draft.name}: no plan to check (status {saved.result.status})"
+    stated = draft.instance({**_admissible_roll_width(draft, saved.limits), **flags})
+    solved = draft.instance({**saved.limits, **flags})
+    broken, broken_as_solved = check_plan(stated, plan), check_plan(solved, plan)
+    faults = [*dict.fromkeys(broken + broken_as_solved), *_false_claims(saved, plan)]
+    if not faults and saved.result.cost not in (None, solved.cost(plan)):
+        faults.append(
+            f"the result claims a cost of {saved.result.cost}, the plan costs {solved.cost(plan):f}"
+        )
+
+    verdict = (
+        "invalid"
+        if faults
+        else f"valid: {_counted(plan.rolls, 'roll')}, {_counted(plan.patterns, 'pattern')}"
+    )
+    lines = [f"{draft.name}: {verdict}", *faults]
+    if recorded := _recorded_flags(draft, stated, solved, flags):
+        if broken and not broken_as_solved:
+            lines.append(
+                f"the result's limits are looser than the instance's; to accept them, pass {recorded}"
+            )
+        else:
+            lines.append(f"checked with the limits that the result records: {recorded}")
+    return not faults, "\n  ".join(lines)
+
+
+def _admissible_roll_width(draft: Draft, recorded: Limits) -> Limits:
+    """The recorded roll width, if the file has none or a wider one."""
+    width = recorded.get("roll_width")
+    if width is not None and all(width <= stock.width for stock in draft.stock):
+        return {"roll_width": width}
+    return {}
+
+
+def _recorded_flags(draft: Draft, stated: Instance, solved: Instance, flags: Limits) -> str:
+    """The limits that come from the result alone, as they would be typed."""
+    own = {**limits_of(stated), "roll_width": draft.stock[0].width if draft.stock else None, **flags}
+    changed = ((name, value) for name, value in limits_of(solved).items() if value != own.get(name))
+    return " ".join(f"{LIMITS[name].flag} {Decimal(value):f}" for name, value in changed)
+
+
+def _false_claims(saved: SavedResult, plan: Plan) -> Iterator[str]:
+    result = saved.result
+    if result.status not in (Status.OPTIMAL, Status.FEASIBLE):
+        yield f"the status is {result.status}, but there is a plan"
+    for what, claimed, actual, bound in (
+        ("rolls", saved.rolls, plan.rolls, result.rolls_bound),
+        ("patterns", saved.patterns, plan.patterns, result.patterns_bound),
+        ("cost", result.cost, result.cost, result.cost_bound),
+    ):
+        if claimed not in (None, actual):
+            yield f"the result claims {claimed} {what}, the plan has {actual}"
+        if bound is None or actual is None:
+            continue
+        if bound > actual:
+            yield f"{what}_bound is {bound}, above the plan's {actual}"
+        elif bound < actual and result.status is Status.OPTIMAL:
+            yield f"the status is optimal, but {what}_bound is {bound}, below the plan's {actual}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
