@@ -113,6 +113,10 @@ class Knapsack:
         terms = pack(profits)
         if terms.base.shape != self._shape.multiplicities.shape or terms.cell.shape != (self.cells.size,):
             raise ValueError("profits need one base for each level and one value for each cell")
+        # NaN loses every comparison, so it would hide patterns without a trace.
+        values = np.concatenate([terms.base, terms.cell, terms.arcs["profit"], terms.conditions["earned"]])
+        if not values.max(initial=0.0) < np.inf:
+            raise ValueError("profits must be finite or -inf")
         for records in (terms.arcs, terms.conditions):
             if len(records) and not 0 <= records["item"].min() <= records["item"].max() < len(
                 self.cells.most

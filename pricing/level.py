@@ -7,6 +7,8 @@ import numpy as np
 from pricing.compiled import Floats, Ints, inlined, subkernel
 from pricing.terms import Records, Terms
 
+PRICE_STEPS = 10
+
 
 class Shape(NamedTuple):
     """What makes a pattern valid. An *option* is an item with a count: number `options[item] + count`."""
@@ -102,3 +104,39 @@ def arc_profit(terms: Terms, level: Level, item: int, position: int) -> float:
             total += terms.arcs[number].profit
         number = level.next_arc[number]
     return total
+
+
+@inlined
+def width_price(shape: Shape, level: Level) -> float:
+    """About the λ ≥ 0 that minimises λ·capacity + Σ_i max_a gain(i, a) − λ·a·w_i, by cutting planes."""
+    price, ceiling = 0.0, 0.0
+    over_gain, over_load, under_gain, under_load = 0.0, 0.0, 0.0, 0.0
+    for step in range(PRICE_STEPS):
+        gain, load = _best_at(shape, level, price)
+        if step == 0:
+            if load <= shape.capacity or gain <= 0:
+                return 0.0
+            ceiling = gain / shape.capacity
+        if load in (over_load, under_load):
+            break
+        if load > shape.capacity:
+            over_gain, over_load = gain, load
+        else:
+            under_gain, under_load = gain, load
+        price = (over_gain - under_gain) / (over_load - under_load)
+    return min(max(price, 0.0), ceiling)
+
+
+@inlined
+def _best_at(shape: Shape, level: Level, price: float) -> tuple[float, float]:
+    """The gain and the load of the best counts when width is bought at `price` and has no limit."""
+    gain, load = 0.0, 0.0
+    for item in range(len(shape.widths)):
+        start, cost = shape.options[item], price * shape.widths[item]
+        best, net = 0, level.gain[start]
+        for count in range(1, level.most[item] + 1):
+            if level.gain[start + count] - count * cost > net:
+                best, net = count, level.gain[start + count] - count * cost
+        gain += level.gain[start + best]
+        load += best * shape.widths[item]
+    return gain, load

@@ -127,6 +127,8 @@ def _choose(shape: Shape, path: Path, pool: Pool, frame: Any, magnitude: float) 
         if bound > pool.to_beat[min(frame.leader, frame.item) if best else frame.leader]:
             frame.count = best
             return True
+        if best:
+            frame.most = 0  # the other positive counts have the same leader and no better bound
 
 
 @inlined

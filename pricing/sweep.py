@@ -45,7 +45,7 @@ def sweep(
 @inlined
 def _solve(shape: Shape, terms: Terms, level: Level, index: int, table: Table, path: Path, pool: Pool) -> int:
     options, magnitude = load_level(shape, terms, index, level)
-    borrowed = borrow(shape, terms, level, index, table)
+    borrowed = borrow(shape, terms, level, index, table, magnitude)
     fineness = 0
     while True:
         if borrowed:

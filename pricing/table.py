@@ -4,6 +4,9 @@
 
 Loads are grouped into buckets of 2^shift, and a bucket's value bounds all its loads. A *layer* is a
 number of pieces and of distinct items used. With shift 0 and layers the table is exact but for boxes.
+
+Buckets blur the load, which would reward overfilling the roll. So the table stores T + λ·load, where
+the *slope* λ is the worth of a unit of width in the LP relaxation: that sum hardly varies in a bucket.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing.compiled import Floats, inlined, is_set, subkernel
-from pricing.level import Level, Shape, arc_profit
+from pricing.level import Level, Shape, arc_profit, width_price
 from pricing.terms import Records, Terms, record
 
 MAX_ENTRIES = 1 << 24
@@ -21,7 +24,7 @@ REFINEMENT_BITS = 3
 # A limit that the table ignores has one layer and stride 0.
 RESOLUTION = record("shift buckets piece_layers distinct_layers piece_stride distinct_stride", "")
 ROW = record("start low high", "correction")  # only the buckets from low to high are stored
-HEAD = record("level resolution", "ratio")
+HEAD = record("level resolution", "ratio slope")
 
 
 class Table(NamedTuple):
@@ -72,7 +75,7 @@ def look_up(table: Table, resolution: Any, item: int, load: int, pieces: int, di
     if not row.low <= bucket <= row.high:
         return -np.inf
     layer = pieces * resolution.piece_stride + distinct * resolution.distinct_stride
-    return table.values[np.uint64(row.start + layer + bucket)]
+    return table.values[np.uint64(row.start + layer + bucket)] - table.head[0].slope * load
 
 
 @subkernel
@@ -81,10 +84,8 @@ def build(shape: Shape, terms: Terms, level: Level, index: int, table: Table, fi
     head, resolution = table.head[0], table.resolutions[fineness]
     head.level, head.resolution, head.ratio = index, fineness, 1.0
     _lay_out(shape, level, shape.min_loads[index], table, resolution)
-    last = table.rows[len(shape.widths)]
-    for layer in range(resolution.piece_layers * resolution.distinct_layers):
-        start = last.start + layer * resolution.buckets
-        _fill(table.values, start + last.low, start + last.high + 1, 0.0)
+    head.slope = width_price(shape, level) if resolution.shift else 0.0
+    _start(shape, table, resolution)
     # Where a smaller load is never worse, a piece that gains nothing need not be tried.
     monotone = shape.min_loads[index] <= 0 and len(terms.arcs) == 0
     for item in range(len(shape.widths) - 1, -1, -1):
@@ -94,6 +95,8 @@ def build(shape: Shape, terms: Terms, level: Level, index: int, table: Table, fi
             continue
         for pieces in range(resolution.piece_layers):
             for distinct in range(resolution.distinct_layers):
+                if is_set(shape.stop):
+                    return
                 _add_item(shape, level, table, resolution, item, pieces, distinct, monotone)
                 _add_arcs(shape, terms, level, table, resolution, item, pieces, distinct)
 
@@ -115,6 +118,15 @@ def _lay_out(shape: Shape, level: Level, min_load: int, table: Table, resolution
         if item < items:
             low = max(low - level.most[item] * shape.widths[item], 0)
         table.rows[item].low = low >> resolution.shift
+
+
+@inlined
+def _start(shape: Shape, table: Table, resolution: Any) -> None:
+    row, slope = table.rows[len(shape.widths)], table.head[0].slope
+    for layer in range(resolution.piece_layers * resolution.distinct_layers):
+        for bucket in range(row.low, row.high + 1):
+            largest_load = min(((bucket + 1) << resolution.shift) - 1, shape.capacity)
+            table.values[row.start + layer * resolution.buckets + bucket] = slope * largest_load
 
 
 @inlined
@@ -151,6 +163,7 @@ def _add_item(
         source = below.start + layer + count * resolution.piece_stride
         source += resolution.distinct_stride if count else 0
         width = count * shape.widths[item]
+        gain -= table.head[0].slope * width
         # A bucket's loads move into two buckets unless the width is a multiple of their size.
         for step in range(width >> resolution.shift, 1 - (-width >> resolution.shift)):
             low, high = max(row.low, below.low - step), min(row.high, below.high - step)
@@ -199,18 +212,18 @@ def _add_arcs(
                 continue
             # A wider bucket must still bound its other loads.
             best = table.values[target + bucket] if resolution.shift else -np.inf
-            arcs = 0.0
+            before = table.head[0].slope * load
             for count in range(min(most, (shape.capacity - load) // width) + 1):
                 end = load + count * width
                 rest = look_up(table, resolution, item + 1, end, pieces + count, distinct + (count > 0))
-                best = max(best, level.gain[shape.options[item] + count] + arcs + rest)
-                arcs += arc_profit(terms, level, item, end)
+                best = max(best, level.gain[shape.options[item] + count] + before + rest)
+                before += arc_profit(terms, level, item, end)
             table.values[target + bucket] = best
         number = level.next_arc[number]
 
 
 @subkernel
-def borrow(shape: Shape, terms: Terms, level: Level, index: int, table: Table) -> bool:
+def borrow(shape: Shape, terms: Terms, level: Level, index: int, table: Table, magnitude: float) -> bool:
     """Make the table of a lower level bound level `index`, if it can.
 
     Every pattern of multiplicity n is one of n' < n too. With r = n/n', item i earns at most
@@ -232,7 +245,8 @@ def borrow(shape: Shape, terms: Terms, level: Level, index: int, table: Table) -
         table.rows[arc.item].correction += max(0.0, _excess(here, head.ratio * there))
     for item in range(len(shape.widths) - 1, -1, -1):
         table.rows[item].correction += table.rows[item + 1].correction
-    return table.rows[0].correction < np.inf
+    # A larger correction bounds nothing, and cancelling it against the table would lose digits.
+    return table.rows[0].correction <= magnitude
 
 
 @inlined
