@@ -1,11 +1,19 @@
-"""The settings of a solve."""
+"""The settings of a solve that its components read."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bnp.branching import BranchingRule
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """See `bnp.solve` for the fields."""
+
     seed: int = 0
     threads: int = 1
     disable: Collection[str] = ()
+    node_selection: str = "depth-first"
+    branching: "Sequence[BranchingRule] | None" = None

@@ -20,6 +20,7 @@ class Stage:
     """Minimize setup_cost·patterns + roll_cost·rolls, within `max_rolls` and `max_patterns`.
 
     Solvers on any thread hand in plans with `offer` and proofs with `prove`, and return once `stopped`.
+    With `any_plan`, the stage stops at its first plan.
     """
 
     def __init__(
@@ -31,6 +32,7 @@ class Stage:
         roll_cost: int = 0,
         max_rolls: int | None = None,
         max_patterns: int | None = None,
+        any_plan: bool = False,
         on_change: Callable[["Stage", str], None] | None = None,
     ) -> None:
         self.instance, self.run = instance, run
@@ -44,12 +46,28 @@ class Stage:
         self.root_bound: float | None = None
         self.stop = stop_flag()
         """Set when the stage is solved or must end. Kernels poll it."""
-        self._on_change = on_change
+        rolls = min(_or_infinite(max_rolls), sum(instance.demands))
+        self._dearest = setup_cost * min(_or_infinite(max_patterns), rolls) + roll_cost * rolls
+        self._any_plan, self._on_change = any_plan, on_change
         self._lock = threading.RLock()
+
+    @property
+    def goal(self) -> str:
+        return "patterns" if self.setup_cost else "rolls"
 
     @property
     def solved(self) -> bool:
         return self.bound >= self.best
+
+    @property
+    def counts_patterns(self) -> bool:
+        """Whether the number of patterns matters; otherwise this is plain cutting stock."""
+        return self.setup_cost > 0 or self.max_patterns is not None
+
+    @property
+    def cutoff(self) -> int:
+        """The least cost that is of no interest: that of the best plan, or more than any plan can cost."""
+        return int(min(self.best, self._dearest + 1))
 
     @property
     def stopped(self) -> bool:
@@ -76,19 +94,25 @@ class Stage:
             if cost < self.bound:
                 raise AssertionError(f"{source} found a plan of cost {cost}, below the bound {self.bound}")
             self.plan, self.best = plan, cost
+            self.run.statistics[source].plans += 1
             self._changed(source)
         return True
 
     def prove(self, bound: float, source: str) -> None:
         """Record that no plan cheaper than the best costs less than `bound`, an integer or infinity."""
         with self._lock:
-            bound = min(bound, self.best)
+            bound = self.best if bound >= self.cutoff else bound
             if bound > self.bound:
                 self.bound = bound
                 self._changed(source)
 
+    def snapshot(self) -> tuple[tuple[Column, ...] | None, float]:
+        """The plan and the bound at one instant."""
+        with self._lock:
+            return self.plan, self.bound
+
     def _changed(self, source: str) -> None:
-        if self.solved:
+        if self.solved or (self._any_plan and self.plan is not None):
             self.halt()
         if self._on_change:
             self._on_change(self, source)

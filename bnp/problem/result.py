@@ -19,11 +19,13 @@ class Status(StrEnum):
 
 @dataclass
 class Tally:
-    """The work of one component: its calls, what it found (cuts, branches, plans, columns) and its time."""
+    """The work of one component: its calls, what it found (cuts, branches, columns) and its time."""
 
     calls: int = 0
     found: int = 0
     seconds: float = 0.0
+    plans: int = 0
+    """How often it improved the best plan."""
 
 
 @dataclass(frozen=True)

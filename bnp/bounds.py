@@ -1,0 +1,44 @@
+"""Lower bounds that need no LP."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+
+from bnp.problem import ScaledInstance
+from bnp.stage import Stage
+
+
+def l2_bound(widths: Sequence[int], demands: Sequence[int], capacity: int) -> int:
+    """Martello and Toth's (1990) L2 for bin packing; the widths descend.
+
+    For each threshold t ≤ L/2, a piece wider than L − t takes a whole roll and those below t are ignored.
+    """
+    negated = [-width for width in widths]
+    pieces = [0, *accumulate(demands)]
+    loads = [0, *accumulate(width * demand for width, demand in zip(widths, demands, strict=True))]
+    large = bisect_right(negated, -(capacity // 2 + 1))
+    best = pieces[large]
+    for last in range(large, len(widths)):
+        alone = bisect_right(negated, -(capacity - widths[last] + 1))
+        best = max(best, pieces[alone] - (loads[alone] - loads[last + 1]) // capacity)
+    return best
+
+
+def fewest_bins(instance: ScaledInstance, demands: Sequence[int]) -> int:
+    """A lower bound on the rolls that hold these demands, from L2 and the piece limits."""
+    return max(
+        l2_bound(instance.widths, demands, instance.capacity),
+        -(-sum(demands) // (instance.max_pieces or sum(demands))),
+        -(-len(demands) // (instance.max_distinct or len(demands))),
+    )
+
+
+def prove_simple_bounds(stage: Stage) -> None:
+    """Rolls must hold all pieces, and patterns one piece of every item."""
+    if not stage.run.enabled("l2-bound"):
+        return
+    instance = stage.instance
+    with stage.run.timed("l2-bound"):
+        rolls = fewest_bins(instance, instance.demands)
+        patterns = fewest_bins(instance, [1] * len(instance.demands))
+    stage.prove(stage.roll_cost * rolls + stage.setup_cost * patterns, "l2-bound")

@@ -1,0 +1,16 @@
+"""The rule of last resort."""
+
+from collections.abc import Iterator
+
+from bnp.master.node import Node
+from bnp.master.rows import Columns
+
+
+class SingleColumn:
+    """One column. Integral arc flows can decompose into paths that break a piece limit; this covers them."""
+
+    name = "single-column"
+
+    def candidates(self, node: Node) -> Iterator[Columns]:
+        for column in sorted(node.columns, reverse=True):
+            yield Columns(multiplicity=column.multiplicity, counts=dict(enumerate(column.counts)))

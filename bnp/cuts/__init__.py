@@ -1,0 +1,33 @@
+"""Cut separators: one family a file."""
+
+from typing import Protocol
+
+from bnp.cuts.fekete_schepers import FeketeSchepers
+from bnp.cuts.single_row import SingleRowCuts
+from bnp.cuts.superadditive import SuperadditiveDemands, SuperadditiveRolls
+from bnp.master.node import Node
+from bnp.master.rows import Row
+from bnp.run import Run
+
+
+class Separator(Protocol):
+    name: str
+
+    def separate(self, node: Node) -> list[Row]:
+        """Rows that the node's solution violates and every plan satisfies."""
+
+
+FAMILIES: tuple[SingleRowCuts, ...] = (SuperadditiveRolls(), SuperadditiveDemands(), FeketeSchepers())
+
+
+def separate(node: Node, run: Run) -> list[Row]:
+    """The cuts of all families that are switched on."""
+    cuts = []
+    for family in FAMILIES:
+        if run.enabled(family.name):
+            with run.timed(family.name) as tally:
+                found = family.separate(node)
+                tally.found += len(found)
+            cuts += found
+    run.cuts += len(cuts)
+    return cuts

@@ -1,0 +1,83 @@
+"""Vanderbeck's rounding heuristic, with limited backtracking."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp.master.generation import round_up
+from bnp.master.node import TOLERANCE
+from bnp.master.relaxation import Relaxation
+from bnp.problem import Column
+from bnp.stage import Steps
+
+NAME = "diving"
+MAX_DISCREPANCIES = 2
+
+Fixing = tuple[tuple[Column, int], ...]
+"""Columns with their numbers of copies."""
+
+
+class _State(NamedTuple):
+    fixed: Fixing
+    tabu: frozenset[Column]
+    discrepancies: int
+
+
+def diving(relaxation: Relaxation) -> Steps:
+    """Round a column up, generate columns for what remains, and repeat. It runs until the stage stops.
+
+    A dive may pass over its first choice a few times. Later dives choose with more noise.
+    """
+    random = relaxation.stage.run.random(NAME)
+    for attempt in count():
+        noise = 0.0 if attempt == 0 else random.choice([0.1, 0.3, 0.8])
+        yield from _dive(relaxation, min(attempt, MAX_DISCREPANCIES), random, noise)
+        if relaxation.stage.stopped:
+            return
+
+
+def _dive(relaxation: Relaxation, discrepancies: int, random: np.random.Generator, noise: float) -> Steps:
+    stage = relaxation.stage
+    stack = [_State((), frozenset(), discrepancies)]
+    budget = 6 * len(stage.instance.widths) + 20
+    while stack and not stage.stopped and (budget := budget - 1):
+        state = stack.pop()
+        spent = sum(copies * stage.cost(column.multiplicity) for column, copies in state.fixed)
+        relaxation.fix(state.fixed)
+        yield 4e-4
+        if not relaxation.remaining.any():
+            stage.offer((Column(n * copies, counts) for (n, counts), copies in state.fixed), NAME)
+            continue
+        yield from relaxation.optimize(enough=stage.cutoff - spent, to_integer=not stage.counts_patterns)
+        if not stage.stopped and spent + round_up(relaxation.value) < stage.cutoff:
+            stack += reversed(list(_children(relaxation, state, random, noise)))
+
+
+def _children(relaxation: Relaxation, state: _State, random: np.random.Generator, noise: float) -> Iterator[_State]:
+    node = relaxation.solution()
+    whole = np.floor(node.values + TOLERANCE).astype(np.int64)
+    choices: list[Fixing] = []
+    if whole.any():
+        choices.append(tuple((c, int(k)) for c, k in zip(node.columns, whole, strict=True) if k))
+    score = (node.values - whole) * np.sqrt(node.multiplicities) * np.exp(noise * random.standard_normal(len(whole)))
+    for index in np.argsort(-score, kind="stable"):
+        if score[index] > TOLERANCE and node.columns[index] not in state.tabu:
+            choices.append(((node.columns[index], int(whole[index]) + 1),))
+    tabu = state.tabu
+    for passed, choice in enumerate(choices[: state.discrepancies + 1]):
+        if fitting := _fitting(choice, relaxation):
+            yield _State(state.fixed + fitting, tabu, state.discrepancies - passed)
+        tabu |= {choice[0][0]}
+
+
+def _fitting(choice: Fixing, relaxation: Relaxation) -> Fixing:
+    """The choice, less the copies that would exceed a demand."""
+    left, kept = relaxation.remaining.copy(), []
+    for column, wanted in choice:
+        amounts = column.multiplicity * np.array(column.counts)
+        if copies := min(wanted, int((left[amounts > 0] // amounts[amounts > 0]).min())):
+            left -= copies * amounts
+            kept.append((column, copies))
+    return tuple(kept)

@@ -1,0 +1,1 @@
+"""The master problem: its rows, its column generation and its SCIP model."""

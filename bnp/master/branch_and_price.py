@@ -1,0 +1,132 @@
+"""Branch-cut-and-price on SCIP."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pyscipopt import SCIP_RESULT
+
+from bnp.branching import choose_branch
+from bnp.cuts import separate
+from bnp.master.formulation import Formulation
+from bnp.master.generation import Generator, round_up
+from bnp.master.rows import Row
+from bnp.master.scip_lp import ScipLp
+from bnp.master.scip_plugins import build_model
+from bnp.master.tree import NODE_SELECTION, Tree, TreeNode
+from bnp.problem import Column
+from bnp.stage import Stage, Steps
+
+SOURCE = "branch-and-price"
+CUT_ROUNDS_PER_NODE = 1
+
+
+class BranchAndPrice:
+    """The search of one stage, starting from the given columns and cuts."""
+
+    def __init__(self, stage: Stage, columns: Iterable[Column] = (), cuts: Sequence[Row] = ()) -> None:
+        self.stage, self._run = stage, stage.run
+        self.error: BaseException | None = None
+        self._formulation = Formulation(stage)
+        self._start_columns = [column for column in columns if self._formulation.has(column)]
+        self._tree = Tree([*self._formulation.rows, *cuts], stage.bound)
+        self._key = NODE_SELECTION[self._run.settings.node_selection]
+        self._nodes = {1: self._tree.root}
+        """The open nodes, by SCIP's number."""
+        self._focus: TreeNode | None = None
+        self._focus_number = self._cut_rounds = 0
+        self._effort = 0.0
+        self.columns: Iterable[Column] = ()
+        """All columns generated so far."""
+
+    def steps(self) -> Steps:
+        """Process one node a step."""
+        self._model = model = build_model(self)
+        self._lp = ScipLp(model, self._formulation)
+        self.columns = self._lp.columns
+        iterations = 0
+        try:
+            while not self.stage.stopped:
+                model.setParam("limits/nodes", model.getNNodes() + 1)
+                self._effort = 1e-3
+                model.optimizeNogil()
+                if self.error:
+                    raise self.error
+                self.stage.prove(self._tree.bound, SOURCE)
+                if model.getStatus() != "nodelimit":
+                    return
+                size = model.getNLPCols() + 10 * model.getNLPRows()
+                pivots, iterations = model.getNLPIterations() - iterations, model.getNLPIterations()
+                yield self._effort + 3e-8 * size * pivots
+        finally:
+            model.freeProb()
+
+    def enter(self) -> bool:
+        number = self._model.getCurrentNode().getNumber()
+        if number == self._focus_number:
+            return True
+        self._leave()
+        self._focus, self._focus_number, self._cut_rounds = self._nodes[number], number, 0
+        if self._closed():
+            return False
+        self._run.nodes += 1
+        self._lp.enter(self._focus)
+        self._generator = Generator(self._lp.matrix)
+        return True
+
+    def price(self, farkas: bool) -> None:
+        assert self._focus
+        if self._closed():
+            return
+        if self._start_columns:
+            self._lp.add_columns(self._start_columns)
+            self._start_columns = []
+            return
+        if farkas:
+            columns, effort = self._generator.restore_feasibility(self._lp.farkas_ray(), self._lp.columns)
+        else:
+            columns, effort = self._generator.improve(self._lp.duals(), self._lp.columns)
+        self._effort += effort + 5e-4
+        self._tree.raise_bound(self._focus, min(round_up(self._generator.bound), self.stage.cutoff))
+        cannot_rise = not farkas and self._focus.bound >= round_up(self._model.getLPObjVal())
+        settled = cannot_rise and self._generator.bound > self._model.getLPObjVal() - 0.05
+        if columns and not settled and not self._closed():
+            self._lp.add_columns(columns)
+            self._run.columns += len(columns)
+
+    def enforce(self) -> Any:
+        assert self._focus
+        if self._closed():
+            return SCIP_RESULT.CUTOFF
+        node = self._lp.solution(self._focus.depth)
+        if plan := node.plan():
+            self.stage.offer(plan, SOURCE)
+            return SCIP_RESULT.CUTOFF
+        if self._cut_rounds < CUT_ROUNDS_PER_NODE and (cuts := separate(node, self._run)):
+            self._cut_rounds += 1
+            self._lp.add_rows(self._focus, cuts)
+            self._generator = Generator(self._lp.matrix)
+            return SCIP_RESULT.SEPARATED
+        columns = choose_branch(node, self._run)
+        if columns is None:
+            return SCIP_RESULT.CUTOFF
+        below = math.floor(node.count(columns))
+        for child in self._tree.branch(self._focus, [columns.at_least(below + 1), columns.at_most(below)]):
+            self._nodes[self._model.createChild(0, child.bound).getNumber()] = child
+        return SCIP_RESULT.BRANCHED
+
+    def precedes(self, first: int, second: int) -> bool:
+        return self._key(self._nodes[first]) < self._key(self._nodes[second])
+
+    def finish(self) -> None:
+        self._lp.release()
+
+    def _closed(self) -> bool:
+        return self._focus is None or self.stage.stopped or self._focus.bound >= self.stage.cutoff
+
+    def _leave(self) -> None:
+        if self._focus:
+            del self._nodes[self._focus_number]
+            if not self._focus.open_children:
+                self._lp.release(self._tree.leave(self._focus))
+            self._focus = None

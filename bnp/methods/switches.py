@@ -1,0 +1,16 @@
+"""The names of everything that can be switched off."""
+
+from bnp.branching import RULES
+from bnp.cuts import FAMILIES
+
+COMPONENTS = {
+    "l2-bound": "Martello and Toth's bin packing bound.",
+    "waste-bound": "No column may waste more than the whole plan can.",
+    "farley-bound": "Bounds from LPs that are not yet priced out.",
+    "dual-smoothing": "Pricing at a blend of the LP's duals and the best ones so far.",
+    **{plugin.name: plugin.__doc__ or "" for plugin in (*FAMILIES, *RULES)},
+    "first-fit": "First-fit decreasing.",
+    "diving": "Rounding with column generation and limited backtracking.",
+    "restricted-master": "The integer program over the generated columns.",
+    "branch-and-price": "The search tree on SCIP.",
+}

@@ -1,0 +1,159 @@
+"""The profile search as a solver of a stage."""
+
+import itertools
+from collections.abc import Generator, Iterator
+
+from bnp.problem import ScaledInstance
+from bnp.search.profile.state import (
+    EXHAUSTED,
+    FOUND,
+    MAX_PATTERNS,
+    SEARCH,
+    WORK_PER_SECOND,
+    Search,
+    columns,
+    fits,
+    new_record,
+    prepare,
+    set_instance,
+)
+from bnp.search.profile.sweep import sweep
+from bnp.search.profile.walk import start_walk, walk
+from bnp.stage import Stage, Steps
+from pricing import Floats
+
+NAME = "profile-search"
+
+_FIRST_STEP, _LONGEST_STEP = 100_000, 2_000_000
+_WALK_AFTER = 0.01
+"""The effort that the sweep gets before the walk joins in."""
+_WALK_SHARE = 0.5
+"""The walk's effort for each unit of the sweep's."""
+TEMP=0.05
+FILL=20000
+NOISE=1
+
+
+def profile_search(stage: Stage, duals: Floats | None = None) -> Steps:
+    """Raise the bound by sweeping all profiles, and look for costlier plans by a random walk meanwhile.
+
+    `duals` are values π of the items with π·a ≤ 1 for every valid pattern a. The search ends before
+    the stage does only if the instance, or the number of patterns it needs, exceeds its tables.
+    """
+    if not fits(stage.instance):
+        return
+    walks = _walks(stage, duals)
+    credit = -_WALK_AFTER
+    for effort in _sweeps(stage, duals):
+        yield effort
+        credit += effort * _WALK_SHARE
+        while credit > 0 and stage.roll_cost == 0 and not stage.stopped:
+            effort = next(walks)
+            credit -= effort
+            yield effort
+
+
+def _new_search(stage: Stage, duals: Floats | None) -> Search:
+    search = new_record(SEARCH)
+    set_instance(search, stage.instance, duals)
+    return search
+
+
+def _limits(stage: Stage) -> tuple[int, int]:
+    """The most patterns and rolls of any plan."""
+    pieces = sum(stage.instance.demands)
+    rolls = pieces if stage.max_rolls is None else min(stage.max_rolls, pieces)
+    return rolls if stage.max_patterns is None else min(stage.max_patterns, rolls), rolls
+
+
+def _sweeps(stage: Stage, duals: Floats | None) -> Steps:
+    """Refute ever higher windows of cost. Where rolls count, each window is twice as wide as the last."""
+    search = _new_search(stage, duals)
+    most_patterns, most_rolls = _limits(stage)
+    costliest = stage.setup_cost * most_patterns + stage.roll_cost * most_rolls
+    fewest_rolls = -(-stage.instance.total_load // max(1, stage.instance.capacity))
+    stage.prove(stage.setup_cost + stage.roll_cost * fewest_rolls, NAME)
+    width = max(1, stage.roll_cost or stage.setup_cost)
+    while not stage.stopped:
+        if stage.bound > costliest:
+            stage.prove(float("inf"), NAME)
+            return
+        ceiling = int(stage.bound) + width - 1
+        for patterns in range(1, most_patterns + 1):
+            low, high = _roll_range(stage, patterns, ceiling)
+            if max(low, fewest_rolls) > high:
+                continue
+            if patterns > MAX_PATTERNS or not (yield from _sweep_level(stage, search, patterns, ceiling)):
+                return
+        stage.prove(ceiling + 1, NAME)
+        width *= 2 if stage.roll_cost else 1
+
+
+def _roll_range(stage: Stage, patterns: int, ceiling: int) -> tuple[int, int]:
+    """The rolls with which a plan costs at least the bound, less than the best and at most the ceiling."""
+    _, most = _limits(stage)
+    setup = stage.setup_cost * patterns
+    low, high = int(min(stage.bound, ceiling + 1)) - setup, int(min(stage.best - 1, ceiling)) - setup
+    if stage.roll_cost == 0:
+        return patterns, most if low <= 0 <= high else 0
+    return max(patterns, -(-low // stage.roll_cost)), min(most, high // stage.roll_cost)
+
+
+def _sweep_level(stage: Stage, search: Search, patterns: int, ceiling: int) -> Generator[float, None, bool]:
+    """Search all plans with so many patterns up to the ceiling. Returns whether that was completed."""
+    low, high = _roll_range(stage, patterns, ceiling)
+    if low <= high:
+        prepare(search, patterns, low, high)
+    while not stage.stopped:
+        low, high = _roll_range(stage, patterns, ceiling)
+        if low > high:
+            return True
+        search.max_rolls = high
+        before = int(search.work)
+        status = sweep(search, before + min(max(before, _FIRST_STEP), _LONGEST_STEP))
+        if status == FOUND:
+            stage.offer(columns(search), NAME)
+            search.filling = patterns  # Other plans with this profile cost the same.
+        yield (int(search.work) - before + 2000) / WORK_PER_SECOND
+        if status == EXHAUSTED:
+            return True
+    return False
+
+
+def _walks(stage: Stage, duals: Floats | None) -> Steps:
+    """Walk among the profiles with one pattern fewer than the best plan, or any count while there is none."""
+    search = _new_search(stage, duals)
+    search.seed = stage.run.random(NAME).integers(1 << 62)
+    search.noise = NOISE
+    for patterns in _walk_levels(stage):
+        prepare(search, patterns, 0, _limits(stage)[1])
+        if not start_walk(search):
+            yield _LONGEST_STEP / WORK_PER_SECOND
+            continue
+        best = stage.best
+        for _ in range(1 if stage.plan is None else 10):
+            before = int(search.work)
+            if walk(search, before + _LONGEST_STEP, TEMP, FILL) == FOUND:
+                stage.offer(columns(search), NAME)
+            yield (int(search.work) - before + 2000) / WORK_PER_SECOND
+            if stage.best < best:
+                break
+
+
+def _walk_levels(stage: Stage) -> Iterator[int]:
+    most = max(1, min(MAX_PATTERNS, _limits(stage)[0]))
+    for turn in itertools.count():
+        lowest = int(min(stage.bound // stage.setup_cost, most))
+        plan = stage.plan
+        wanted = len(plan) - 1 if plan else lowest + 1 + turn % (lowest + 2)
+        yield max(1, min(wanted, most))
+
+
+def warm_up() -> None:
+    """Load the kernels from the cache, or compile them."""
+    search = new_record(SEARCH)
+    set_instance(search, ScaledInstance(widths=(1,), demands=(1,), capacity=1), None)
+    prepare(search, 1, 1, 1)
+    sweep(search, 0)
+    start_walk(search)
+    walk(search, 0, 1.0, 0)

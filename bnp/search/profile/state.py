@@ -1,0 +1,204 @@
+"""The memory of a search: one NumPy record, so that kernels share it by pointer and can pause anywhere.
+
+Level j is the pattern with the j-th smallest multiplicity. "Below" a level are the levels before it.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from bnp.problem import Column, ScaledInstance
+from pricing import Floats, kernel
+
+MAX_PATTERNS = 40
+MAX_ITEMS = 250
+MAX_DEMAND = 16_000
+MAX_OPTIONS = 20_000
+"""The most (item, count) pairs that one pattern can choose from."""
+
+FOUND, EXHAUSTED, PAUSED = range(3)
+
+WORK_PER_SECOND = 2e8
+"""`Search.work` counts the turns of inner loops, weighted by their cost."""
+
+Record: TypeAlias = Any
+Search: TypeAlias = Any
+Level: TypeAlias = Any
+
+
+def record(**fields: Any) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+ITEM = record(
+    width=int,
+    demand=int,
+    dual=float,
+    most=int,  # pieces in one pattern
+    coarse=int,  # the width without its low bits, so that totals cannot overflow
+    size=int,  # the width, rounded down, on a scale where a roll is `Search.unit`
+)
+
+OPTION = record(
+    extra=int,  # pieces beyond the fewest that the pattern must take
+    below=int,  # lanes: the size that the rest of the item takes below, beyond the least possible
+    total=int,  # the same with this pattern included
+    rank=int,
+)
+
+CHOICE = record(
+    item=int,
+    fewest=int,
+    first=int,  # its options are first..end-1
+    end=int,
+    cursor=int,
+    later_load=int,  # the most that later choices can add
+    later_rate=float,  # their best dual per width
+    load=int,  # from here on: the pattern before this choice
+    value=float,
+    pieces=int,
+    distinct=int,
+    room_below=int,
+    room_total=int,
+)
+
+LEVEL = record(
+    low=int,  # the caller's limits on the multiplicity
+    high=int,
+    start=int,  # the sweep tries start..start+span-1, from a random offset
+    span=int,
+    offset=int,
+    tried=int,
+    multiplicity=int,
+    group=int,  # the first level with this multiplicity
+    smaller=int,  # distinct multiplicities below this one
+    lanes=int,  # 1 in each lane that counts this pattern
+    rolls_below=int,
+    room_below=int,  # lanes: the size that the patterns below hold
+    reach=int,  # the last valid entry of `fewest`
+    least_load=int,
+    least_value=float,
+    choice_count=int,
+    depth=int,
+    left=(int, MAX_ITEMS),  # the demand for this pattern and those below
+    counts=(int, MAX_ITEMS),
+    choices=(CHOICE, MAX_ITEMS + 1),
+    options=(OPTION, MAX_OPTIONS),
+    fewest=(int, MAX_DEMAND + 1),  # lanes: the fewest pieces below that make each demand
+)
+
+SEARCH = record(
+    capacity=int,
+    min_load=int,
+    max_pieces=int,
+    max_distinct=int,
+    item_count=int,
+    pattern_count=int,
+    min_rolls=int,
+    max_rolls=int,
+    shift=int,  # the bits that `coarse` drops
+    unit=int,
+    seed=int,
+    noise=int,  # 0 tries multiplicities and counts in a fixed order; more makes the order more random
+    work=int,
+    sweeping=int,  # the level whose multiplicity changes next
+    filling=int,  # the level whose pattern changes next; pattern_count if there is none
+    deepest=int,  # the lowest level that the fill has opened
+    fill_until=int,  # when the walk gives up on its profile
+    score=int,  # of `profile`
+    profile=(int, MAX_PATTERNS),  # where the walk stands
+    proposal=(int, MAX_PATTERNS),
+    items=(ITEM, MAX_ITEMS),
+    by_demand=(int, MAX_ITEMS),
+    levels=(LEVEL, MAX_PATTERNS),
+)
+
+DUAL_TOLERANCE = 1e-6
+"""A pattern's dual value is taken to be at most 1 plus this, which outweighs all rounding."""
+
+_LANE_ROOM = 10_000
+"""The size of all patterns together. Three such numbers still fit a lane."""
+
+
+def new_record(layout: np.dtype) -> Record:
+    """Zeroed memory. Only the pages that a search touches are ever mapped."""
+    return np.zeros(1, layout).view(np.recarray)[0]
+
+
+def fits(instance: ScaledInstance) -> bool:
+    """Whether the instance is small enough for the tables."""
+    pairs = zip(instance.widths, instance.demands, strict=True)
+    options = sum(min(demand, instance.capacity // width) + 1 for width, demand in pairs)
+    return (
+        0 < len(instance.widths) <= MAX_ITEMS
+        and max(instance.demands) <= MAX_DEMAND
+        and options < MAX_OPTIONS
+    )
+
+
+def set_limits(search: Search, instance: ScaledInstance) -> None:
+    """Copy the rules for a valid pattern."""
+    pieces = MAX_ITEMS * MAX_DEMAND
+    search.capacity = instance.capacity
+    search.min_load = min(max(instance.min_load, 1), instance.capacity + 1)
+    search.max_pieces = min(instance.max_pieces or pieces, pieces)
+    search.max_distinct = min(instance.max_distinct or MAX_ITEMS, MAX_ITEMS)
+    search.shift = max(0, instance.capacity.bit_length() - 30)
+
+
+def set_instance(search: Search, instance: ScaledInstance, duals: Floats | None) -> None:
+    set_limits(search, instance)
+    search.item_count = count = len(instance.widths)
+    items = search["items"][:count]
+    items["width"] = [min(width, instance.capacity + 1) for width in instance.widths]
+    items["demand"] = instance.demands
+    # Sums of huge duals could round by more than the tolerance.
+    items["dual"] = 0 if duals is None or not np.abs(duals).max() < 100 else duals
+
+
+def columns(search: Search) -> tuple[Column, ...]:
+    """The plan that the search has just found."""
+    levels = search["levels"][: search.pattern_count]
+    counts = levels["counts"][:, : search.item_count].tolist()
+    return tuple(map(Column, levels["multiplicity"].tolist(), map(tuple, counts)))
+
+
+@kernel
+def random_below(state: Record, end: int) -> int:
+    """A number in 0..end-1 from the linear congruential generator in `state.seed`."""
+    state.seed = state.seed * 6364136223846793005 + 1442695040888963407
+    return ((state.seed >> 33) & 0x7FFF_FFFF) * end >> 31
+
+
+@kernel
+def prepare(search: Search, patterns: int, min_rolls: int, max_rolls: int) -> None:
+    """Set up a search for exactly so many patterns, once the items are in place."""
+    search.pattern_count = search.filling = patterns
+    search.unit = _LANE_ROOM // patterns
+    roll = max(1, search.capacity >> search.shift)
+    load, value, largest = 0, 0.0, 0
+    for i in range(search.item_count):
+        item = search.items[i]
+        item.most = min(search.capacity // item.width, search.max_pieces, item.demand)
+        item.coarse = item.width >> search.shift
+        item.size = item.coarse * search.unit // roll
+        load += item.coarse * item.demand
+        value += item.dual * item.demand
+        largest = max(largest, item.demand)
+        _insert_by_demand(search, i)
+    search.min_rolls = max(min_rolls, -(-load // roll), int(np.ceil(value / (1 + DUAL_TOLERANCE))))
+    search.max_rolls = max_rolls
+    for j in range(patterns):
+        search.levels[j].low = 1
+        search.levels[j].high = largest
+    search.sweeping = -1
+    search.work += 10 * search.item_count
+
+
+@kernel
+def _insert_by_demand(search: Search, i: int) -> None:
+    place = i
+    while place and search.items[search.by_demand[place - 1]].demand > search.items[i].demand:
+        search.by_demand[place] = search.by_demand[place - 1]
+        place -= 1
+    search.by_demand[place] = i

@@ -1,0 +1,85 @@
+"""Enumerate the profiles n_0 ≤ n_1 ≤ … and fill each."""
+
+from bnp.search.profile.fill import fill, start_fill
+from bnp.search.profile.lanes import within
+from bnp.search.profile.state import EXHAUSTED, PAUSED, Search, random_below
+from bnp.search.profile.tables import extend_table, least_size, set_multiplicity, size_below
+from pricing import kernel
+
+
+@kernel
+def sweep(search: Search, until: int) -> int:
+    """Go on to the next plan of a prepared search, or until the work counter reaches `until`."""
+    if search.sweeping < 0:
+        search.sweeping = 0
+        _set_range(search, search.sweeping)
+    while True:
+        status = fill(search, until)
+        if status != EXHAUSTED:
+            return status
+        while search.filling == search.pattern_count:
+            if search.work >= until:
+                return PAUSED
+            if not _advance(search):
+                return EXHAUSTED
+
+
+@kernel
+def _advance(search: Search) -> bool:
+    """Try one more multiplicity, or step back. False once no profile is left."""
+    j = search.sweeping
+    level = search.levels[j]
+    if level.tried >= level.span:
+        search.sweeping = max(0, j - 1)
+        return j > 0
+    place = level.offset + level.tried
+    level.tried += 1
+    set_multiplicity(search, j, level.start + (place if place < level.span else place - level.span))
+    if j + 1 < search.pattern_count:
+        extend_table(search, j)
+        _set_range(search, j + 1)
+        search.sweeping += 1
+    elif level.rolls_below + level.multiplicity <= search.max_rolls and _pieces_fit(search):
+        start_fill(search)
+    return True
+
+
+@kernel
+def _set_range(search: Search, j: int) -> None:
+    level = search.levels[j]
+    later = search.pattern_count - 1 - j
+    low = max(level.low, search.levels[j - 1].multiplicity if j else 1)
+    high = min(level.high, (search.max_rolls - level.rolls_below) // (later + 1))
+    missing = search.min_rolls - level.rolls_below
+    for k in range(j + 1, search.pattern_count):
+        missing -= search.levels[k].high
+    # An item whose demand is less than this multiplicity must go to the patterns below.
+    room = level.room_below
+    for place in range(search.item_count):
+        item = search.items[search.by_demand[place]]
+        if item.demand >= high:
+            break
+        size = size_below(level, item, item.demand)
+        if not within(size, room):
+            high = item.demand
+            break
+        room -= size
+    level.start = max(low, missing)
+    level.span = high - level.start + 1
+    level.offset = random_below(search, level.span) if search.noise and level.span > 1 else 0
+    level.tried = 0
+    search.work += 5 + search.item_count // 2
+
+
+@kernel
+def _pieces_fit(search: Search) -> bool:
+    """Whether the patterns of a complete profile hold the fewest pieces of all items."""
+    top = search.levels[search.pattern_count - 1]
+    room = top.room_below + top.lanes * search.unit
+    for i in range(search.item_count):
+        search.work += 2
+        size = least_size(top, search.items[i], search.items[i].demand)
+        if not within(size, room):
+            return False
+        room -= size
+    return True

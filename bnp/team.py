@@ -1,0 +1,86 @@
+"""Runs the solvers of a stage in turns, on one thread or several."""
+
+import threading
+from dataclasses import dataclass
+
+from bnp.stage import Stage, Steps
+
+
+@dataclass
+class _Member:
+    name: str
+    steps: Steps
+    share: float
+    heuristic: bool
+    spent: float
+    """Effort divided by share."""
+    busy: bool = False
+
+
+class Team:
+    """The next step goes to the idle solver that is furthest below its share of the effort.
+
+    On one thread the order of steps therefore depends on the instance and the seed alone.
+    """
+
+    def __init__(self, stage: Stage, time_limited: bool = False) -> None:
+        self.stage, self._patient = stage, time_limited
+        self.error: BaseException | None = None
+        self._members: list[_Member] = []
+        self._changed = threading.Condition()
+
+    def add(self, name: str, steps: Steps, share: float = 1.0, *, heuristic: bool = False) -> None:
+        """Add a solver, unless it is switched off. Solvers may add others.
+
+        A `heuristic` may run for ever. Without a time limit, the team ends when only such are left.
+        """
+        if self.stage.run.enabled(name):
+            with self._changed:
+                spent = min((member.spent for member in self._members), default=0.0)
+                self._members.append(_Member(name, steps, share, heuristic, spent))
+                self._changed.notify_all()
+
+    def work(self) -> None:
+        """Run steps until the stage stops or all solvers have ended. Every worker thread calls this."""
+        try:
+            while member := self._next():
+                self._step(member)
+        except BaseException as error:
+            self.error = self.error or error
+            self.stage.halt()
+        finally:
+            self._close_idle()
+
+    def _next(self) -> _Member | None:
+        with self._changed:
+            while not self.stage.stopped and any(self._patient or not m.heuristic for m in self._members):
+                if idle := [member for member in self._members if not member.busy]:
+                    member = min(idle, key=lambda member: member.spent)
+                    member.busy = True
+                    return member
+                self._changed.wait()
+        return None
+
+    def _step(self, member: _Member) -> None:
+        effort = None
+        try:
+            with self.stage.run.timed(member.name):
+                effort = next(member.steps, None)
+        finally:
+            with self._changed:
+                member.busy = False
+                if effort is None:
+                    self._members.remove(member)
+                else:
+                    member.spent += effort / member.share
+                self._changed.notify_all()
+
+    def _close_idle(self) -> None:
+        """Let generators free their solvers now, not at some later garbage collection."""
+        with self._changed:
+            idle = [member for member in self._members if not member.busy]
+            self._members = [member for member in self._members if member.busy]
+            self._changed.notify_all()
+        for member in idle:
+            if close := getattr(member.steps, "close", None):
+                close()
