@@ -48,7 +48,7 @@ def test_results_round_trip_with_their_limits(tmp_path):
         interrupted=True,
         message="unproven",
         root_bounds={"rolls": 1 / 3},
-        statistics={"diving": Tally(2, 1, 0.5)},
+        statistics={"diving": Tally(2, 1, 0.5, plans=4)},
     )
     infeasible = Result(status=Status.INFEASIBLE)
     instance = Instance.of(100, [(FINE, 6)], max_pieces=3)

@@ -12,7 +12,7 @@ from bnp.cli.progress import ProgressTable
 from bnp.formats import plan_table, read_drafts, result_to_json
 from bnp.formats.columns import aligned
 from bnp.formats.reading import named
-from bnp.problem import Instance, Result
+from bnp.problem import InputError, Instance, Result
 from bnp.problem.numbers import exact, whole
 
 
@@ -55,8 +55,10 @@ def run(options: argparse.Namespace) -> Exit:
     for number, (draft, instance) in enumerate(zip(drafts, instances, strict=True), 1):
         if not options.quiet and len(instances) > 1:
             note(f"{instance.name} ({number} of {len(instances)})")
-        with draft.source.at(None):
+        try:
             result = _solve(instance, options)
+        except InputError as error:
+            raise InputError(error.cause, draft.source.path) from None
         plans += result.plan is not None
         line = result_to_json(result, instance)
         output.add(line)  # first, since printing ends the command if the pipe is closed
@@ -98,9 +100,10 @@ def _report(result: Result, statistics: bool) -> str:
         parts.append(plan_table(result.plan, encoding=getattr(sys.stdout, "encoding", None)))
     if statistics:
         tallies = [
-            (name, t.calls, t.found, f"{t.seconds:.3f}") for name, t in sorted(result.statistics.items())
+            (name, t.calls, t.found, t.plans, f"{t.seconds:.3f}")
+            for name, t in sorted(result.statistics.items())
         ]
         roots = [f"root bound on {stage}: {bound:.3f}" for stage, bound in result.root_bounds.items()]
-        table = aligned([("component", "calls", "found", "seconds"), *tallies], "<>>>")
+        table = aligned([("component", "calls", "found", "plans", "seconds"), *tallies], "<>>>>")
         parts.append("\n".join([table, f"nodes: {result.nodes}", *roots]))
     return "\n\n".join(parts)

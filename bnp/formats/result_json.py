@@ -100,8 +100,9 @@ def _float(value: Value) -> float:
 
 
 def _tally(value: Value) -> Tally:
-    fields = value.fields("calls", "found", "seconds")
-    return Tally(_count(fields["calls"]), _count(fields["found"]), _float(fields["seconds"]))
+    fields = value.fields()
+    parsers: dict[str, Any] = {"calls": _count, "found": _count, "plans": _count, "seconds": _float}
+    return Tally(**{key: parse(fields[key]) for key, parse in parsers.items() if key in fields})
 
 
 def _limits(value: Value) -> Limits:
