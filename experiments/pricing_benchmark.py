@@ -53,7 +53,8 @@ class Root:
     def profits(self, duals: Duals) -> Profits:
         cells = self.knapsack.cells
         return Profits(
-            self.multiplicities * duals.rolls, cells.multiplicity * cells.count * duals.demands[cells.item]
+            np.multiply(self.multiplicities, duals.rolls, dtype=np.float64),
+            cells.multiplicity * cells.count * duals.demands[cells.item],
         )
 
     def column_generation(self) -> Iterator[Duals]:

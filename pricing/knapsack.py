@@ -1,11 +1,14 @@
 """The pricing problem of all multiplicities, as Python sees it."""
 
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from pricing.cells import Cells
 from pricing.compiled import Floats, Ints, stop_flag
 from pricing.level import Shape, new_level
+from pricing.ordering import search_order
 from pricing.pool import EVERY_PATTERN, Pool, new_pool
 from pricing.profits import Priced, Profits
 from pricing.search import new_path
@@ -14,6 +17,7 @@ from pricing.table import new_table
 from pricing.terms import Terms, pack
 
 FIRST_ROWS = 1 << 20
+CHUNK_ROWS = 1 << 12
 
 
 class Knapsack:
@@ -59,6 +63,8 @@ class Knapsack:
             capacity=capacity,
             max_pieces=pieces,
             max_distinct=distinct,
+            piece_layers=pieces + 1 if pieces < free_pieces else 1,
+            distinct_layers=distinct + 1 if distinct < free_distinct else 1,
             multiplicities=multiplicities,
             min_loads=min_loads,
             most=self.cells.most,
@@ -68,11 +74,7 @@ class Knapsack:
         )
         self._item_of = np.repeat(np.arange(len(widths)), most + 1)
         self._count_of = np.arange(options[-1]) - options[self._item_of]
-        self._table = new_table(
-            self._shape,
-            pieces + 1 if pieces < free_pieces else 1,
-            distinct + 1 if distinct < free_distinct else 1,
-        )
+        self._table = new_table(self._shape)
         self._level = new_level(self._shape, 0, 0)
         self._path = new_path(self._shape, 0)
         self._pools: dict[int, Pool] = {}
@@ -82,10 +84,10 @@ class Knapsack:
         if per_level < 1:
             raise ValueError("per_level must be at least 1")
         if per_level not in self._pools:
-            rows = min(per_level, len(self._shape.widths)) * len(self._shape.multiplicities)
-            self._pools[per_level] = self._new_pool(rows, per_level)
+            kept = min(per_level, len(self._shape.widths))  # one for each leader
+            self._pools[per_level] = self._new_pool(kept * len(self._shape.multiplicities), kept)
         pool = self._pools[per_level]
-        size, bound, complete = self._sweep(self._pack(profits), pool, threshold)
+        size, bound, complete = self._sweep(*self._pack(profits), pool, threshold)
         order = np.argsort(-pool.profit[:size], kind="stable")
         return self._result(pool, order, np.int64, bound, complete)
 
@@ -94,58 +96,64 @@ class Knapsack:
 
         The counts have the smallest signed type that holds them: widen them before multiplying.
         """
-        terms = self._pack(profits)
+        shape, terms = self._pack(profits)
         rows = min(limit, FIRST_ROWS)
         while True:
             pool = self._new_pool(rows, EVERY_PATTERN)
-            size, bound, complete = self._sweep(terms, pool, threshold)
-            if complete or rows == limit or self._shape.stop[0]:
+            size, bound, complete = self._sweep(shape, terms, pool, threshold)
+            if complete or rows == limit or shape.stop[0]:
                 break
             rows = min(limit, 8 * rows)
         dtype = np.min_scalar_type(-1 - int(self._count_of.max(initial=0)))
-        return self._result(pool, slice(size if complete else 0), dtype, bound, complete)
+        return self._result(pool, np.arange(size), dtype, bound, complete)
 
     def _new_pool(self, rows: int, per_level: int) -> Pool:
         return new_pool(len(self._shape.widths), self._shape.max_distinct, rows, per_level)
 
-    def _pack(self, profits: Profits) -> Terms:
+    def _pack(self, profits: Profits) -> tuple[Shape, Terms]:
         """Kernels check no indices, so whatever they index with is checked here."""
-        terms = pack(profits)
-        if terms.base.shape != self._shape.multiplicities.shape or terms.cell.shape != (self.cells.size,):
+        shape, items = self._shape, len(self._shape.widths)
+        if np.shape(profits.base) != shape.multiplicities.shape or np.shape(profits.cell) != (
+            self.cells.size,
+        ):
             raise ValueError("profits need one base for each level and one value for each cell")
-        # NaN loses every comparison, so it would hide patterns without a trace.
-        values = np.concatenate([terms.base, terms.cell, terms.arcs["profit"], terms.conditions["earned"]])
-        if not values.max(initial=0.0) < np.inf:
-            raise ValueError("profits must be finite or -inf")
-        for records in (terms.arcs, terms.conditions):
-            if len(records) and not 0 <= records["item"].min() <= records["item"].max() < len(
-                self.cells.most
-            ):
-                raise ValueError("an arc or a box names an item that does not exist")
+        named = {arc.item for arc in profits.arcs}.union(*(box.items for box in profits.boxes))
+        if named and not 0 <= min(named) <= max(named) < items:
+            raise ValueError("an arc or a box names an item that does not exist")
+        if order := search_order(profits, items):
+            shape, terms = shape.reordered(np.array(order)), pack(profits, np.argsort(order).tolist())
+        else:
+            terms = pack(profits, range(items))
         arcs, conditions = len(terms.arcs), len(terms.conditions)
         if arcs > len(self._level.next_arc) or conditions > len(self._level.next_condition):
             self._level = new_level(self._shape, 2 * arcs, 2 * conditions)
             self._path = new_path(self._shape, 2 * conditions)
-        return terms
+        return shape, terms
 
-    def _sweep(self, terms: Terms, pool: Pool, threshold: float) -> tuple[int, Floats, bool]:
-        shape = self._shape
+    def _sweep(self, shape: Shape, terms: Terms, pool: Pool, threshold: float) -> tuple[int, Floats, bool]:
         if shape.max_distinct == 0:
-            return 0, np.full(len(terms.base), -np.inf), not shape.stop[0]
+            return 0, np.full(len(terms.base), -np.inf), True
         bound = np.full(len(terms.base), np.inf)
         finished = sweep(shape, terms, self._level, self._table, self._path, pool, float(threshold), bound)
-        return int(pool.head["size"][0]), bound, finished and not shape.stop[0]
+        return int(pool.head["size"][0]), bound, finished
 
-    def _result(
-        self, pool: Pool, rows: Ints | slice, dtype: DTypeLike, bound: Floats, complete: bool
-    ) -> Priced:
-        options = pool.options[rows]
+    def _counts(self, options: NDArray[np.int32], dtype: DTypeLike) -> NDArray[Any]:
+        """One row of counts for each row of options. It is left unfinished once the stop flag is set."""
         counts = np.zeros((len(options), len(self._shape.widths)), dtype)
-        patterns = np.arange(len(options))
-        # Backwards, because the padding stands for no piece of item 0 and must not erase a real count.
-        for column in options.T[::-1]:
-            counts[patterns, self._item_of[column]] = self._count_of[column]
-        return Priced(pool.level[rows].copy(), counts, pool.profit[rows].copy(), bound, complete)
+        for start in range(0, len(options), CHUNK_ROWS):
+            if self._shape.stop[0]:
+                break
+            patterns, places = options[start : start + CHUNK_ROWS].nonzero()
+            patterns += start
+            chosen = options[patterns, places]
+            counts[patterns, self._item_of[chosen]] = self._count_of[chosen]
+        return counts
+
+    def _result(self, pool: Pool, rows: Ints, dtype: DTypeLike, bound: Floats, finished: bool) -> Priced:
+        counts = self._counts(pool.options[rows if finished else rows[:0]], dtype)
+        complete = finished and not self._shape.stop[0]
+        rows = rows if complete else rows[:0]
+        return Priced(pool.level[rows], counts[: len(rows)], pool.profit[rows], bound, complete)
 
 
 def _most_pieces(widths: Ints, most: Ints, capacity: int) -> int:

@@ -17,12 +17,23 @@ class Shape(NamedTuple):
     capacity: int
     max_pieces: int
     max_distinct: int
+    piece_layers: int  # the limit + 1, or 1 if it cannot bind
+    distinct_layers: int
     multiplicities: Ints
     min_loads: Ints
     most: Ints
     first_cell: Ints
     options: Ints
     stop: Ints
+
+    def reordered(self, order: Ints) -> "Shape":
+        """The same knapsack with item `order[k]` in place k. Options keep their numbers."""
+        return self._replace(
+            widths=self.widths[order],
+            most=self.most[order],
+            first_cell=self.first_cell[order],
+            options=np.append(self.options[order], self.options[-1]),
+        )
 
 
 class Level(NamedTuple):

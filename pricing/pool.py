@@ -9,15 +9,15 @@ from pricing.compiled import Floats, Ints, inlined
 from pricing.terms import Records, record
 
 # The level at hand owns the rows from `start` to `size`. A newcomer must earn more than `floor`.
-HEAD = record("per_level start size", "threshold floor")
+HEAD = record("per_level start size best_only", "threshold floor")
 EVERY_PATTERN = 0
 
 
 class Pool(NamedTuple):
     """Keeps every pattern above the threshold, or else the best `per_level` with different leaders.
 
-    A pattern's *leader* is its widest item. The best patterns overall tend to differ in one narrow
-    piece only, and would add little to a master.
+    A pattern's *leader* is its first item in the search, as a rule the widest. The best patterns
+    overall tend to differ in one narrow piece only, and would add little to a master.
     """
 
     head: Records
@@ -44,9 +44,28 @@ def new_pool(items: int, max_distinct: int, rows: int, per_level: int) -> Pool:
 @inlined
 def open_level(pool: Pool) -> None:
     head = pool.head[0]
-    head.start, head.floor = head.size, head.threshold
+    head.start, head.floor, head.best_only = head.size, head.threshold, False
     for leader in range(len(pool.to_beat)):
         pool.to_beat[leader] = -np.inf
+
+
+@inlined
+def restart_level(pool: Pool, best_only: bool) -> None:
+    """Prepare for another search of the level. With `best_only`, runners-up are no longer sought."""
+    head = pool.head[0]
+    if head.per_level == EVERY_PATTERN:
+        head.size = head.start  # they will be found again
+    elif best_only:
+        head.best_only, head.floor = True, best_profit(pool)
+
+
+@inlined
+def best_profit(pool: Pool) -> float:
+    """Of the level at hand; the threshold if it has no pattern."""
+    best = pool.head[0].threshold
+    for row in range(pool.head[0].start, pool.head[0].size):
+        best = max(best, pool.profit[row])
+    return best
 
 
 @inlined
@@ -60,7 +79,9 @@ def admit(pool: Pool, index: int, leader: int, profit: float) -> int:
     pool.level[row], pool.leader[row], pool.profit[row] = index, leader, profit
     if head.per_level != EVERY_PATTERN:
         pool.to_beat[leader] = profit
-        if head.size - head.start == head.per_level:
+        if head.best_only:
+            head.floor = profit
+        elif head.size - head.start == head.per_level:
             head.floor = pool.profit[_worst_row(pool)]
     return row
 

@@ -46,7 +46,8 @@ class Priced:
     """Patterns with a profit above the threshold, one a row.
 
     `bound` has an upper bound on the profit for each level: the maximum where that exceeds the
-    threshold, and at most the threshold elsewhere. Unless `complete`, nothing may be concluded.
+    threshold, and at most the threshold elsewhere. Unless `complete`, there are no patterns
+    and nothing may be concluded.
     """
 
     level: Ints

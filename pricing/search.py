@@ -6,6 +6,7 @@ import numpy as np
 
 from pricing.compiled import Floats, Ints, inlined, is_set, subkernel
 from pricing.level import Level, Shape, arc_profit
+from pricing.memo import Memo, new_memo, recall, remember, reset
 from pricing.pool import Pool, admit
 from pricing.table import Table, look_up
 from pricing.terms import Records, Terms, record
@@ -17,7 +18,8 @@ FINISHED, OVER_BUDGET, ABORTED = range(3)
 ROUNDING = 2.0**-47
 
 # The pattern before `item` is chosen, the most pieces of it that fit, and the count being tried.
-FRAME = record("item load pieces distinct leader most count", "profit")
+# `ceiling` bounds the completions that have been dealt with.
+FRAME = record("item load pieces distinct leader undecided most count", "profit ceiling")
 
 
 class Path(NamedTuple):
@@ -25,12 +27,14 @@ class Path(NamedTuple):
     profit: Floats  # by option: the profit up to and including it
     bound: Floats  # by option; −inf once tried
     holds: Ints  # by condition: whether it and the earlier ones of its box hold
+    memo: Memo
 
 
 def new_path(shape: Shape, conditions: int) -> Path:
     options = shape.options[-1]
     frames = np.zeros(len(shape.widths) + 1, FRAME)
-    return Path(frames, np.empty(options), np.empty(options), np.zeros(conditions, np.int64))
+    holds = np.zeros(conditions, np.int64)
+    return Path(frames, np.empty(options), np.empty(options), holds, new_memo(conditions))
 
 
 @subkernel
@@ -47,6 +51,7 @@ def search(
 ) -> int:
     """Offer the pool every pattern that it would keep, looking at no more than `budget` options."""
     items, resolution = len(shape.widths), table.resolutions[table.head[0].resolution]
+    learning = budget == np.inf and reset(terms, level, path.memo)
     root = path.frames[0]
     root.item, root.leader, root.profit = 0, items, terms.base[index]
     depth, fresh, work = 0, True, 0
@@ -61,17 +66,24 @@ def search(
             return OVER_BUDGET
         fresh = False
         if not _choose(shape, path, pool, frame, magnitude):
+            if learning:
+                remember(shape, path.memo, frame)
             depth -= 1
+            if depth >= 0:
+                path.frames[depth].ceiling = max(path.frames[depth].ceiling, frame.ceiling)
             continue
         child = path.frames[depth + 1]
         _descend(shape, terms, level, path, frame, child)
         if child.item < items:
-            depth, fresh = depth + 1, True
-        elif _is_wanted(shape, index, pool, child):
-            row = admit(pool, index, child.leader, child.profit)
-            if row < 0:
+            known = recall(shape, path.memo, child) if learning else np.inf
+            if known == np.inf or _beats(known, pool.head[0].floor, magnitude):
+                depth, fresh = depth + 1, True
+            else:
+                frame.ceiling = max(frame.ceiling, known)
+        elif child.pieces and child.load >= shape.min_loads[index]:
+            frame.ceiling = max(frame.ceiling, child.profit)
+            if not _offer(shape, index, path, depth, pool):
                 return ABORTED
-            _write(shape, path, depth, pool, row)
     return FINISHED
 
 
@@ -94,7 +106,7 @@ def _expand(
         path.bound[option] = profit + ratio * rest + correction
         before += arc_profit(terms, level, item, load)
         count, load = count + 1, load + shape.widths[item]
-    frame.most = count - 1
+    frame.most, frame.ceiling = count - 1, -np.inf
 
 
 @inlined
@@ -120,15 +132,22 @@ def _choose(shape: Shape, path: Path, pool: Pool, frame: Any, magnitude: float) 
         for count in range(frame.most + 1):
             if path.bound[start + count] >= bound:
                 best, bound = count, path.bound[start + count]
-        bound -= ROUNDING * (magnitude + abs(bound))
-        if not bound > pool.head[0].floor:
+        if not _beats(bound, pool.head[0].floor, magnitude):
+            frame.ceiling = max(frame.ceiling, bound)
             return False
         path.bound[start + best] = -np.inf
-        if bound > pool.to_beat[min(frame.leader, frame.item) if best else frame.leader]:
+        leader = min(frame.leader, frame.item) if best else frame.leader
+        if _beats(bound, pool.to_beat[leader], magnitude):
             frame.count = best
             return True
+        frame.ceiling = max(frame.ceiling, bound)
         if best:
             frame.most = 0  # the other positive counts have the same leader and no better bound
+
+
+@inlined
+def _beats(bound: float, rival: float, magnitude: float) -> bool:
+    return bound - ROUNDING * (magnitude + abs(bound)) > rival
 
 
 @inlined
@@ -139,11 +158,15 @@ def _descend(shape: Shape, terms: Terms, level: Level, path: Path, frame: Any, c
     child.distinct = frame.distinct + (count > 0)
     child.leader = min(frame.leader, item) if count else frame.leader
     child.profit = path.profit[shape.options[item] + count]
+    child.undecided = frame.undecided
     number = level.first_condition[item]
     while number >= 0:
         condition = terms.conditions[number]
         so_far = condition.opens or path.holds[number - 1]
         path.holds[number] = so_far != 0 and condition.lowest <= count <= condition.highest
+        child.undecided &= ~path.memo.bit[number]
+        if path.holds[number] and not condition.closes:
+            child.undecided |= path.memo.bit[number]
         number = level.next_condition[number]
     is_open = child.pieces < shape.max_pieces and child.distinct < shape.max_distinct
     room = shape.capacity - child.load if is_open else 0
@@ -156,13 +179,14 @@ def _descend(shape: Shape, terms: Terms, level: Level, path: Path, frame: Any, c
 
 
 @inlined
-def _is_wanted(shape: Shape, index: int, pool: Pool, leaf: Any) -> bool:
-    is_valid = leaf.pieces > 0 and leaf.load >= shape.min_loads[index]
-    return is_valid and leaf.profit > max(pool.head[0].floor, pool.to_beat[leaf.leader])
-
-
-@inlined
-def _write(shape: Shape, path: Path, depth: int, pool: Pool, row: int) -> None:
+def _offer(shape: Shape, index: int, path: Path, depth: int, pool: Pool) -> bool:
+    """Hand the pool the valid pattern that ends at `depth`. False if it overflows."""
+    leaf = path.frames[depth + 1]
+    if leaf.profit <= max(pool.head[0].floor, pool.to_beat[leaf.leader]):
+        return True
+    row = admit(pool, index, leaf.leader, leaf.profit)
+    if row < 0:
+        return False
     used = 0
     for step in range(depth + 1):
         frame = path.frames[step]
@@ -171,3 +195,4 @@ def _write(shape: Shape, path: Path, depth: int, pool: Pool, row: int) -> None:
             used += 1
     for padding in range(used, pool.options.shape[1]):
         pool.options[row, padding] = 0
+    return True

@@ -4,14 +4,10 @@ import numpy as np
 
 from pricing.compiled import Floats, inlined, kernel
 from pricing.level import Level, Shape, load_level
-from pricing.pool import EVERY_PATTERN, Pool, open_level
+from pricing.pool import Pool, best_profit, open_level, restart_level
 from pricing.search import ABORTED, OVER_BUDGET, Path, search
 from pricing.table import Table, borrow, build
 from pricing.terms import Terms
-
-# The search may look at one option for this many entries that the next table would compute.
-ENTRIES_PER_OPTION = 64
-ROW_OVERHEAD = 128
 
 
 @kernel
@@ -36,34 +32,29 @@ def sweep(
         open_level(pool)
         if _solve(shape, terms, level, index, table, path, pool) == ABORTED:
             return False
-        bound[index] = threshold
-        for row in range(head.start, head.size):
-            bound[index] = max(bound[index], pool.profit[row])
+        bound[index] = best_profit(pool)
     return True
 
 
 @inlined
 def _solve(shape: Shape, terms: Terms, level: Level, index: int, table: Table, path: Path, pool: Pool) -> int:
     options, magnitude = load_level(shape, terms, index, level)
-    borrowed = borrow(shape, terms, level, index, table, magnitude)
-    fineness = 0
-    while True:
-        if borrowed:
-            budget = _cost(table, table.head[0].resolution, options)
-            borrowed = False
+    finest = len(table.resolutions) - 1
+    # Even a perfect table leaves a walk over the items for each pattern.
+    free_work = pool.head[0].per_level * (options + len(shape.widths))
+    # Attempt −1 uses the table of a lower level; the one after the finest table runs to the end.
+    first = -1 if borrow(shape, terms, level, index, table, magnitude) else 0
+    for attempt in range(first, finest + 2):
+        if attempt < 0:
+            cost = table.resolutions[table.head[0].resolution].cost
+        elif attempt <= finest:
+            build(shape, terms, level, index, table, attempt)
+            cost = table.resolutions[min(attempt + 1, finest)].cost
         else:
-            build(shape, terms, level, index, table, fineness)
-            fineness += 1
-            budget = _cost(table, fineness, options) if fineness < len(table.resolutions) else np.inf
+            cost = np.inf
+        budget = free_work + cost * (options + 1)
         outcome = search(shape, terms, level, index, table, path, pool, magnitude, budget)
         if outcome != OVER_BUDGET:
-            return outcome
-        if pool.head[0].per_level == EVERY_PATTERN:
-            pool.head[0].size = pool.head[0].start  # the next attempt finds them again
-
-
-@inlined
-def _cost(table: Table, fineness: int, options: int) -> float:
-    resolution = table.resolutions[fineness]
-    layers = resolution.piece_layers * resolution.distinct_layers
-    return (options + 1) * layers * (resolution.buckets + ROW_OVERHEAD) / ENTRIES_PER_OPTION
+            break
+        restart_level(pool, attempt == finest)
+    return outcome

@@ -20,9 +20,13 @@ from pricing.terms import Records, Terms, record
 MAX_ENTRIES = 1 << 24
 COARSEST_BUCKETS = 64
 REFINEMENT_BITS = 3
+# In table entries: what starting a pass over a row costs, and what the search pays to look at an option.
+PASS_COST = 128
+OPTION_COST = 64
 
 # A limit that the table ignores has one layer and stride 0.
-RESOLUTION = record("shift buckets piece_layers distinct_layers piece_stride distinct_stride", "")
+# `cost` is the time to add one option to the table, in options that the search could look at instead.
+RESOLUTION = record("shift buckets piece_layers distinct_layers piece_stride distinct_stride", "cost")
 ROW = record("start low high", "correction")  # only the buckets from low to high are stored
 HEAD = record("level resolution", "ratio slope")
 
@@ -37,11 +41,11 @@ class Table(NamedTuple):
     values: Floats
 
 
-def new_table(shape: Shape, piece_layers: int, distinct_layers: int) -> Table:
+def new_table(shape: Shape) -> Table:
     rows = len(shape.widths) + 1
     by_size = _resolutions(shape.capacity, rows, 1, 1)
-    if piece_layers * distinct_layers > 1:
-        by_size |= _resolutions(shape.capacity, rows, piece_layers, distinct_layers)
+    if shape.piece_layers * shape.distinct_layers > 1:
+        by_size |= _resolutions(shape.capacity, rows, shape.piece_layers, shape.distinct_layers)
     return Table(
         resolutions=np.array([by_size[size] for size in sorted(by_size)], RESOLUTION),
         head=np.zeros(1, HEAD),
@@ -51,18 +55,19 @@ def new_table(shape: Shape, piece_layers: int, distinct_layers: int) -> Table:
     )
 
 
-def _resolutions(capacity: int, rows: int, pieces: int, distinct: int) -> dict[int, tuple[int, ...]]:
+def _resolutions(capacity: int, rows: int, pieces: int, distinct: int) -> dict[int, tuple[float, ...]]:
     """Resolutions with these layers that fit in memory, by the size of a row."""
     layers = pieces * distinct
     most_buckets = MAX_ENTRIES // (rows * layers)
     if layers > 1 and most_buckets < COARSEST_BUCKETS:
         return {}
     shift = (capacity // max(most_buckets, 1)).bit_length()
-    by_size: dict[int, tuple[int, ...]] = {}
+    by_size: dict[int, tuple[float, ...]] = {}
     while True:
         buckets = (capacity >> shift) + 1
         strides = (distinct * buckets * (pieces > 1), buckets * (distinct > 1))
-        by_size[layers * buckets] = (shift, buckets, pieces, distinct, *strides)
+        cost = layers * (buckets + PASS_COST) / OPTION_COST
+        by_size[layers * buckets] = (shift, buckets, pieces, distinct, *strides, cost)
         if buckets >> REFINEMENT_BITS < COARSEST_BUCKETS:
             return by_size
         shift += REFINEMENT_BITS

@@ -1,5 +1,6 @@
 """Profits packed into the arrays that kernels read."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ ARC = record("first_level last_level item position", "profit")
 # A box is a run of conditions in item order. A table cannot see across items, so it credits each
 # condition that holds with a `share` of the profit. The search knows whether the earlier conditions
 # held: if so it adds `earned` when this one holds too, and takes back `advanced` when it fails.
-CONDITION = record("first_level last_level item lowest highest opens", "share earned advanced")
+CONDITION = record("first_level last_level item lowest highest opens closes", "share earned advanced")
 
 _NO_ARCS = np.empty(0, ARC)
 _NO_CONDITIONS = np.empty(0, CONDITION)
@@ -36,7 +37,8 @@ class Terms(NamedTuple):
     conditions: Records
 
 
-def pack(profits: Profits) -> Terms:
+def pack(profits: Profits, place: Sequence[int]) -> Terms:
+    """`place[item]` is the number that kernels know a box's item by. Items with arcs keep theirs."""
     base = np.array(profits.base, np.float64)
     arcs = [tuple(arc) for arc in profits.arcs if arc.profit]
     conditions: list[tuple[float, ...]] = []
@@ -44,27 +46,31 @@ def pack(profits: Profits) -> Terms:
         if not box.items:
             base[box.first_level : box.last_level + 1] += box.profit
         elif box.profit:
-            conditions += _conditions(box)
-    return Terms(
+            conditions += _conditions(box, place)
+    terms = Terms(
         base,
         np.require(profits.cell, np.float64, ["C", "W"]),
         np.array(arcs, ARC) if arcs else _NO_ARCS,
         np.array(conditions, CONDITION) if conditions else _NO_CONDITIONS,
     )
+    # NaN loses every comparison, so it would hide patterns without a trace.
+    values = np.concatenate([base, terms.cell, terms.arcs["profit"], terms.conditions["earned"]])
+    if not values.max(initial=0.0) < np.inf:
+        raise ValueError("profits must be finite or -inf")
+    return terms
 
 
-def _conditions(box: Box) -> list[tuple[float, ...]]:
-    ranges = _ranges(tuple(box.items), tuple(box.lowest), tuple(box.highest))
+def _conditions(box: Box, place: Sequence[int]) -> list[tuple[float, ...]]:
+    ranges = _ranges(tuple(place[item] for item in box.items), tuple(box.lowest), tuple(box.highest))
     # A loss may be credited to single conditions only where one condition settles it.
     shared = box.profit if box.profit > 0 or len(ranges) == 1 else 0.0
+    first, last = box.first_level, box.last_level
     rows: list[tuple[float, ...]] = []
     advanced = 0.0
     for index, (item, lowest, highest, weight) in enumerate(ranges):
-        share = shared * weight
-        earned = box.profit - advanced if index == len(ranges) - 1 else share
-        rows.append(
-            (box.first_level, box.last_level, item, lowest, highest, index == 0, share, earned, advanced)
-        )
+        opens, closes, share = index == 0, index == len(ranges) - 1, shared * weight
+        earned = box.profit - advanced if closes else share
+        rows.append((first, last, item, lowest, highest, opens, closes, share, earned, advanced))
         advanced += share
     return rows
 

@@ -119,8 +119,8 @@ def as_dict(priced):
     return found
 
 
-def check(rng, case, knapsack):
-    profits = random_profits(rng, case, knapsack.cells)
+def check(rng, case, knapsack, profits=None):
+    profits = profits or random_profits(rng, case, knapsack.cells)
     levels = range(len(case.multiplicities))
     everything = {
         (level, counts): case.profit(knapsack.cells, profits, level, counts)
@@ -153,26 +153,44 @@ def check(rng, case, knapsack):
 
 
 @pytest.mark.parametrize("capacity", [12, 40, 5000, 10**15])
-@settings(max_examples=250, deadline=None)
 @given(seed=seeds)
 def test_kernels_equal_enumeration(capacity, seed):
     rng = random.Random(seed)
     case = random_case(rng, capacity)
     knapsack = case.knapsack()
-    for _ in range(2):  # the second round meets a used workspace
+    for _ in range(3):  # later rounds meet a used workspace
         check(rng, case, knapsack)
 
 
-@settings(max_examples=500, deadline=None)
-@given(seed=seeds, capacity=st.sampled_from([12, 40, 300, 10**15]))
-def test_each_resolution_alone_is_exact(seed, capacity):
-    """Tiny searches end before they reach the finer tables, so these are forced on them."""
+@pytest.mark.parametrize("cost", [-np.inf, 1.0, np.inf], ids=["impatient", "mixed", "always-borrowing"])
+@pytest.mark.parametrize("capacity", [12, 40, 300, 10**15])
+@given(seed=seeds)
+def test_any_table_and_any_budget_is_exact(cost, capacity, seed):
+    """Tiny searches end before they reach fine tables or the memo, so these are forced on them."""
     rng = random.Random(seed)
     case = random_case(rng, capacity)
-    with mock.patch.multiple(table, COARSEST_BUCKETS=1, MAX_ENTRIES=1 << 16):
+    with mock.patch.multiple(table, COARSEST_BUCKETS=1, MAX_ENTRIES=1 << 14):
         knapsack = case.knapsack()
     ladder = knapsack._table
-    for number in range(len(ladder.resolutions)):
+    ladder.resolutions["cost"] = cost
+    for number in (rng.randrange(len(ladder.resolutions)), len(ladder.resolutions) - 1):
         knapsack._table = ladder._replace(resolutions=ladder.resolutions[number : number + 1])
-        if number == len(ladder.resolutions) - 1 or rng.random() < 0.3:
-            check(rng, case, knapsack)
+        check(rng, case, knapsack)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(seed=seeds, boxes=st.sampled_from([6, 20, 200]))
+def test_many_paths_to_one_load_with_overlapping_boxes(seed, boxes):
+    """The memo must tell such paths apart, and stand down when its word has too few bits."""
+    rng = random.Random(seed)
+    widths = sorted(rng.choices(range(1, 5), k=8), reverse=True)
+    limits = rng.choice([None, 4]), rng.choice([None, 3])
+    case = Case(widths, rng.choices([1, 1, 2], k=8), 10, [1], [rng.choice([0, 9])], *limits)
+    knapsack = case.knapsack()
+    knapsack._table.resolutions["cost"] = -np.inf
+    profits = random_profits(rng, case, knapsack.cells)
+    profits.boxes = [
+        Box(0, 0, tuple(rng.sample(range(8), 2)), (1, a), (2, 2 * a), rng.uniform(-2, 2))
+        for a in rng.choices([0, 1], k=boxes)
+    ]
+    check(rng, case, knapsack, profits)
