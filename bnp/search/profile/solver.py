@@ -1,6 +1,7 @@
 """The profile search as a solver of a stage."""
 
 import itertools
+import math
 from collections.abc import Generator, Iterator
 
 from bnp.problem import ScaledInstance
@@ -29,9 +30,9 @@ _WALK_AFTER = 0.01
 """The effort that the sweep gets before the walk joins in."""
 _WALK_SHARE = 0.5
 """The walk's effort for each unit of the sweep's."""
-TEMP=0.05
-FILL=20000
-NOISE=1
+TEMP = 0.05
+FILL = 20000
+NOISE = 1
 
 
 def profile_search(stage: Stage, duals: Floats | None = None) -> Steps:
@@ -60,10 +61,15 @@ def _new_search(stage: Stage, duals: Floats | None) -> Search:
 
 
 def _limits(stage: Stage) -> tuple[int, int]:
-    """The most patterns and rolls of any plan."""
-    pieces = sum(stage.instance.demands)
-    rolls = pieces if stage.max_rolls is None else min(stage.max_rolls, pieces)
-    return rolls if stage.max_patterns is None else min(stage.max_patterns, rolls), rolls
+    """The most patterns and rolls that an optimal plan needs."""
+    instance = stage.instance
+    rolls = min(sum(instance.demands), instance.total_load // max(1, instance.min_load))
+    if stage.max_rolls is not None:
+        rolls = min(rolls, stage.max_rolls)
+    # With more patterns, two subsets of them have equal size and equal pieces. Shifting rolls from one
+    # to the other then removes a pattern.
+    patterns = min(rolls, math.prod(count + 1 for count in (rolls, *instance.demands)).bit_length() - 1)
+    return patterns if stage.max_patterns is None else min(stage.max_patterns, patterns), rolls
 
 
 def _sweeps(stage: Stage, duals: Floats | None) -> Steps:
@@ -76,7 +82,7 @@ def _sweeps(stage: Stage, duals: Floats | None) -> Steps:
     width = max(1, stage.roll_cost or stage.setup_cost)
     while not stage.stopped:
         if stage.bound > costliest:
-            stage.prove(float("inf"), NAME)
+            stage.prove(math.inf, NAME)
             return
         ceiling = int(stage.bound) + width - 1
         for patterns in range(1, most_patterns + 1):
