@@ -29,15 +29,18 @@ class Team:
         self._members: list[_Member] = []
         self._changed = threading.Condition()
 
-    def add(self, name: str, steps: Steps, share: float = 1.0, *, heuristic: bool = False) -> None:
+    def add(
+        self, name: str, steps: Steps, share: float = 1.0, *, heuristic: bool = False, delay: float = 0.0
+    ) -> None:
         """Add a solver, unless it is switched off. Solvers may add others.
 
         A `heuristic` may run for ever. Without a time limit, the team ends when only such are left.
+        `delay` is the effort that each other solver may spend first.
         """
         if self.stage.run.enabled(name):
             with self._changed:
                 spent = min((member.spent for member in self._members), default=0.0)
-                self._members.append(_Member(name, steps, share, heuristic, spent))
+                self._members.append(_Member(name, steps, share, heuristic, spent + delay))
                 self._changed.notify_all()
 
     def work(self) -> None:

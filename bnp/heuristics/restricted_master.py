@@ -16,7 +16,6 @@ MAX_NODES = 200
 def restricted_master(stage: Stage, generated: Callable[[], Iterable[Column]], cuts: Sequence[Row]) -> Steps:
     """Solve it again whenever there are a quarter more columns, over the newest ones and the best plan's."""
     seen = 0
-    yield 0.05  # easy stages end before SCIP would have loaded its plug-ins
     while not stage.stopped:
         columns = list(dict.fromkeys(generated()))
         if len(columns) <= 1.25 * seen:
@@ -25,7 +24,9 @@ def restricted_master(stage: Stage, generated: Callable[[], Iterable[Column]], c
         seen = len(columns)
         formulation = Formulation(stage)
         columns = [column for column in columns[-MAX_COLUMNS:] if formulation.has(column)]
-        plan, effort = solve_restricted(formulation, columns + formulation.columns_of(stage.plan), cuts, MAX_NODES)
+        plan, effort = solve_restricted(
+            formulation, columns + formulation.columns_of(stage.plan), cuts, MAX_NODES
+        )
         if plan:
             stage.offer(plan, NAME)
         yield effort

@@ -41,6 +41,13 @@ class Relaxation:
     def cuts(self) -> list[Row]:
         return [row.row for row in self.matrix.rows[len(self.formulation.rows) :]]
 
+    def copy(self) -> "Relaxation":
+        """A relaxation with the same columns and cuts that another thread may change."""
+        other = Relaxation(Formulation(self.stage, waste_bound=self.stage.counts_patterns))
+        other.add_rows(self.cuts)
+        other.add_columns(filter(other.formulation.has, self.columns))
+        return other
+
     def add_columns(self, columns: Iterable[Column]) -> None:
         new = [column for column in dict.fromkeys(columns) if column not in self.columns]
         if not new:
@@ -100,7 +107,9 @@ class Relaxation:
         used = np.flatnonzero(values > TOLERANCE / 100)
         columns = [
             Column(n, tuple(counts))
-            for n, counts in zip(self._multiplicities[used].tolist(), self._counts[used].tolist(), strict=True)
+            for n, counts in zip(
+                self._multiplicities[used].tolist(), self._counts[used].tolist(), strict=True
+            )
         ]
         return Node(self.formulation.instance, columns, values[used], self.formulation.max_rolls)
 
@@ -114,7 +123,9 @@ class Relaxation:
     def _use(self, rows: Sequence[TabulatedRow]) -> None:
         """Switch to these rows, less what the fixed columns contribute."""
         self.matrix, self._dual_simplex = Matrix(self.formulation, rows), True
-        multiplicities, counts = as_arrays([column for column, _ in self._fixed], len(self.formulation.widths))
+        multiplicities, counts = as_arrays(
+            [column for column, _ in self._fixed], len(self.formulation.widths)
+        )
         copies = np.array([copies for _, copies in self._fixed], np.int64)
         taken = copies @ self.matrix.coefficients(multiplicities, counts)
         self.matrix.lower -= taken

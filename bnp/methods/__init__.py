@@ -30,8 +30,12 @@ class Method:
 
 @cache
 def available() -> dict[str, Method]:
-    built_in = [import_module(f"bnp.methods.{name}").METHOD for name in ("auto", "branch_and_price")]
-    return {method.name: method for method in [*built_in, *(e.load() for e in entry_points(group="bnp.methods"))]}
+    built_in = [
+        import_module(f"bnp.methods.{name}").METHOD for name in ("auto", "branch_and_price", "profile_search")
+    ]
+    return {
+        method.name: method for method in [*built_in, *(e.load() for e in entry_points(group="bnp.methods"))]
+    }
 
 
 def components() -> dict[str, str]:

@@ -1,3 +1,90 @@
-from dataclasses import replace
-from bnp.methods import branch_and_price
-METHOD = replace(branch_and_price.METHOD, name="auto")
+"""The portfolio: every solver that the instance's size admits, sharing plans and bounds."""
+
+from collections.abc import Generator
+
+import pricing
+from bnp.heuristics import neighbourhood
+from bnp.master.formulation import Formulation
+from bnp.master.relaxation import Relaxation
+from bnp.methods import Method, branch_and_price
+from bnp.search import profile
+from bnp.search.inspection import solver as inspection
+from bnp.stage import Stage, Steps
+from bnp.team import Team
+from pricing import Floats
+
+
+def assemble(team: Team) -> None:
+    stage = team.stage
+    if stage.counts_patterns:
+        team.add("root-lp", _patterns(team))
+    elif Formulation.fits(stage):
+        team.add("root-lp", _rolls(team))
+
+
+def _rolls(team: Team) -> Steps:
+    stage = team.stage
+    root = yield from branch_and_price.root_of(stage)
+    if not stage.stopped:
+        branch_and_price.add_dives(team, root)
+        team.add("lp-tree", _lp_trees(team, root), delay=0.1)
+
+
+def _patterns(team: Team) -> Steps:
+    stage = team.stage
+    duals = yield from _roll_duals(stage)
+    team.add("profile-search", profile.profile_search(stage, duals), share=0.3)
+    if stage.setup_cost:
+        team.add(
+            neighbourhood.NAME, neighbourhood.neighbourhood_search(stage, duals), share=0.5, heuristic=True
+        )
+    if Formulation.fits(stage):
+        team.add("lp-tree", _lp_trees(team, None), delay=0.01)
+
+
+def _roll_duals(stage: Stage) -> Generator[float, None, Floats | None]:
+    """The duals of the cutting stock LP, if the stage limits rolls. An earlier stage may have left them."""
+    run = stage.run
+    if not run.enabled("dual-waste-bound") or (stage.max_rolls is None and not stage.roll_cost):
+        return None
+    plain = Stage(stage.instance, run, roll_cost=1)
+    plain.stop = stage.stop
+    if run.roll_duals is None and Formulation.fits(plain):
+        formulation = Formulation(plain, waste_bound=False)
+        relaxation = Relaxation(formulation, formulation.columns_of(stage.plan))
+        yield from relaxation.optimize()
+        run.roll_duals = relaxation.generator.center
+    return run.roll_duals
+
+
+def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
+    """Search by inspection while the columns are few enough, and by branch-and-price otherwise."""
+    stage = team.stage
+    enabled = stage.run.enabled("inspection") and stage.run.settings.branching is None
+    search = inspection.Inspection(stage, stage.run.roll_duals)
+    for _ in range(stage.run.settings.threads - 1):
+        team.add("inspection", search.assist(), heuristic=True)
+    if root is None:
+        if enabled and (yield from search.over_all_columns()):
+            return
+        root = yield from branch_and_price.root_of(stage)
+    if enabled and (yield from search.over_cheap_columns(root)):
+        return
+    branch_and_price.add_tree(team, root)
+
+
+def _warm_up() -> None:
+    pricing.warm_up()
+    profile.warm_up()
+    neighbourhood.warm_up()
+    inspection.warm_up()
+
+
+METHOD = Method(
+    name="auto",
+    summary="Profile search, branch-and-cut by inspection, branch-and-price and neighbourhood search together.",
+    source="this project",
+    assemble=assemble,
+    warm_up=_warm_up,
+    branches=True,
+)

@@ -1,5 +1,7 @@
 """Vanderbeck's algorithm with the improvements of Alves and Valério de Carvalho."""
 
+from collections.abc import Generator
+
 import pricing
 from bnp.heuristics import diving, restricted_master
 from bnp.master.branch_and_price import SOURCE, BranchAndPrice
@@ -7,7 +9,7 @@ from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
 from bnp.master.root import solve_root
 from bnp.methods import Method
-from bnp.stage import Steps
+from bnp.stage import Stage, Steps
 from bnp.team import Team
 
 
@@ -16,16 +18,34 @@ def assemble(team: Team) -> None:
         team.add("root-lp", _root_then_tree(team))
 
 
-def _root_then_tree(team: Team) -> Steps:
-    stage = team.stage
+def root_of(stage: Stage) -> Generator[float, None, Relaxation]:
+    """The solved root. For plain cutting stock it leaves duals that hold for every pattern."""
     formulation = Formulation(stage, waste_bound=stage.counts_patterns)
     root = Relaxation(formulation, formulation.columns_of(stage.plan))
     yield from solve_root(root)
-    tree = BranchAndPrice(stage, root.columns, root.cuts)
+    if not stage.counts_patterns and stage.run.enabled("dual-waste-bound"):
+        stage.run.roll_duals = root.generator.center
+    return root
+
+
+def add_tree(team: Team, root: Relaxation) -> None:
+    stage, tree = team.stage, BranchAndPrice(team.stage, root.columns, root.cuts)
     team.add(SOURCE, tree.steps())
-    team.add(diving.NAME, diving.diving(root), share=0.15 if stage.counts_patterns else 1, heuristic=True)
     mip = restricted_master.restricted_master(stage, lambda: [*root.columns, *tree.columns], root.cuts)
-    team.add(restricted_master.NAME, mip, share=0.05, heuristic=True)
+    team.add(restricted_master.NAME, mip, share=0.05, heuristic=True, delay=0.5)
+
+
+def add_dives(team: Team, root: Relaxation) -> None:
+    """The dives work on an LP of their own, since they change it."""
+    share = 0.15 if team.stage.counts_patterns else 1
+    team.add(diving.NAME, diving.diving(root.copy()), share, heuristic=True)
+
+
+def _root_then_tree(team: Team) -> Steps:
+    root = yield from root_of(team.stage)
+    if not team.stage.stopped:
+        add_dives(team, root)
+        add_tree(team, root)
 
 
 METHOD = Method(

@@ -13,4 +13,10 @@ COMPONENTS = {
     "diving": "Rounding with column generation and limited backtracking.",
     "restricted-master": "The integer program over the generated columns.",
     "branch-and-price": "The search tree on SCIP.",
+    "dual-waste-bound": "The waste bound in terms of the cutting-stock duals.",
+    "inspection": "Compiled branch-and-cut over enumerated columns.",
+    "reduced-cost-fixing": "Removal of columns at the nodes of the inspection tree.",
+    "strong-branching": "Trial LPs for several branches in the inspection tree.",
+    "profile-search": "Enumeration of multiplicity profiles.",
+    "neighbourhood-search": "Re-solving a few patterns of the best plan.",
 }

@@ -1,0 +1,27 @@
+"""The multiplicity-profile search on its own."""
+
+import pricing
+from bnp.methods import Method, branch_and_price
+from bnp.search import profile
+from bnp.team import Team
+
+
+def assemble(team: Team) -> None:
+    if team.stage.counts_patterns:
+        team.add("profile-search", profile.profile_search(team.stage, team.stage.run.roll_duals))
+    else:
+        branch_and_price.assemble(team)
+
+
+def _warm_up() -> None:
+    pricing.warm_up()
+    profile.warm_up()
+
+
+METHOD = Method(
+    name="profile-search",
+    summary="Enumerates the multiplicities and fills in the patterns; for plans of up to about 8 patterns.",
+    source="this project; the fewest rolls come from branch-and-price",
+    assemble=assemble,
+    warm_up=_warm_up,
+)

@@ -1,0 +1,1 @@
+"""Branch-and-cut over enumerated columns, priced by inspection."""

@@ -1,0 +1,174 @@
+"""A dual simplex method with a dense basis inverse, for few rows and many short columns.
+
+Nothing relies on its accuracy: `reduction` derives every conclusion anew from the duals that it leaves.
+"""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from bnp.search.inspection.pool import Indices, Pool
+from bnp.search.inspection.rows import column_entries, combine_rows, inspect, joint_entries
+from pricing import Floats, Ints, kernel
+from pricing.compiled import subkernel
+
+OPTIMAL, ABOVE_TARGET, UNFINISHED = range(3)
+FEASIBILITY = 1e-7
+PIVOT = 1e-6
+HARRIS = 2e-9
+
+_vectorised = numba.njit(
+    fastmath={"reassoc", "contract"},
+    error_model="numpy",
+    _nrt=False,
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+)
+"""A subkernel whose sums may be reordered."""
+
+
+class Lp(NamedTuple):
+    """The first rows, one per item, are equations; the others have a slack."""
+
+    rows: Ints
+    sides: Floats
+    basic: Ints
+    """A column of the pool, or ~r for the slack of row r."""
+    must_vanish: Ints
+    """Per basis position: 1 for an equation's slack or a column that has been removed."""
+    inverse: Floats
+    values: Floats
+    duals: Floats
+
+
+@_vectorised
+def _multiply(matrix: Floats, vector: Floats, out: Floats) -> None:
+    for line in range(np.uint64(len(vector))):
+        total = 0.0
+        for k in range(np.uint64(len(vector))):
+            total += matrix[line, k] * vector[k]
+        out[line] = total
+
+
+@_vectorised
+def eliminate(inverse: Floats, direction: Floats, position: int, norms: Floats, pivot_row: Floats) -> None:
+    """Update the inverse and its squared row norms for a column entering at `position`."""
+    scale = 1 / direction[position]
+    for k in range(np.uint64(len(inverse))):
+        pivot_row[k] = scale * inverse[position, k]
+    for line in range(np.uint64(len(inverse))):
+        factor = direction[line] - (np.int64(line) == position)
+        if abs(factor) > 1e-13:
+            norm = 0.0
+            for k in range(np.uint64(len(inverse))):
+                value = inverse[line, k] - factor * pivot_row[k]
+                inverse[line, k] = value
+                norm += value * value
+            norms[line] = norm
+
+
+@subkernel
+def transform(pool: Pool, lp: Lp, variable: int, slot_of: Ints, entries: Floats, direction: Floats) -> None:
+    """The inverse times a variable's column."""
+    if variable >= 0:
+        column_entries(pool, lp.rows, variable, slot_of, entries)
+        _multiply(lp.inverse, entries, direction)
+    else:
+        for line in range(len(direction)):
+            direction[line] = lp.inverse[line, ~variable]
+
+
+@subkernel
+def _leaving(lp: Lp, norms: Floats) -> int:
+    """Dual steepest edge."""
+    best, position = 0.0, -1
+    for line in range(len(norms)):
+        excess = abs(lp.values[line]) if lp.must_vanish[line] else -lp.values[line]
+        if excess > FEASIBILITY and excess * excess > best * norms[line]:
+            best, position = excess * excess / norms[line], line
+    return position
+
+
+@_vectorised
+def _entering(reduced: Floats, slopes: Floats) -> int:
+    """Harris's ratio test: the steepest of the variables that reach a reduced cost of 0 about first."""
+    limit = 1e100
+    for k in range(np.uint64(len(slopes))):
+        if reduced[k] + HARRIS < limit * slopes[k] and slopes[k] > PIVOT:
+            limit = (reduced[k] + HARRIS) / slopes[k]
+    steepest, entering = PIVOT, -1
+    for k in range(np.uint64(len(slopes))):
+        if reduced[k] <= limit * slopes[k] and slopes[k] > steepest:
+            steepest, entering = slopes[k], np.int64(k)
+    return entering
+
+
+@_vectorised
+def _restart(pool: Pool, lp: Lp, norms: Floats) -> float:
+    """Compute the solution and the duals from the inverse. Returns the objective."""
+    lp.duals[:] = 0.0
+    _multiply(lp.inverse, lp.sides, lp.values)
+    objective = 0.0
+    for line in range(len(norms)):
+        cost = pool.shaken_cost[lp.basic[line]] if lp.basic[line] >= 0 else 0.0
+        objective += cost * lp.values[line]
+        norm = 0.0
+        for k in range(np.uint64(len(norms))):
+            lp.duals[k] += cost * lp.inverse[line, k]
+            norm += lp.inverse[line, k] ** 2
+        norms[line] = norm
+    return objective
+
+
+@kernel
+def optimize(pool: Pool, lp: Lp, columns: Indices, target: float, max_pivots: int) -> tuple[int, float, int]:
+    """Pivot until the LP is optimal or exceeds the target. Returns the state, the objective and the pivots."""
+    size, count, equations = len(lp.rows), len(columns), len(pool.first_slot) - 2
+    norms, weights, entries, direction = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    by_amount, by_slot = np.empty(pool.first_amount[-1]), np.empty(len(pool.slot_item))
+    slot_of = np.empty(equations + 1, np.int64)
+    # The slacks follow the columns.
+    reduced, slopes = np.empty(count + size), np.zeros(count + size)
+    objective = _restart(pool, lp, norms)
+    combine_rows(pool, lp.rows, lp.duals, by_amount, by_slot)
+    joint = joint_entries(pool, lp.rows, columns)
+    inspect(pool, columns, by_slot, joint, lp.duals, reduced)
+    for k in range(count):
+        reduced[k] = max(pool.shaken_cost[columns[k]] - reduced[k], 0.0)
+    for r in range(size):
+        reduced[count + r] = max(-lp.duals[r], 0.0)
+
+    for pivots in range(max_pivots):
+        if objective > target:
+            return ABOVE_TARGET, objective, pivots
+        position = _leaving(lp, norms)
+        if position < 0:
+            return OPTIMAL, objective, pivots
+        excess = lp.values[position]
+        for r in range(size):
+            entry = lp.inverse[position, r] if abs(lp.inverse[position, r]) > 1e-12 else 0.0
+            weights[r] = entry if excess > 0 else -entry
+            slopes[count + r] = weights[r] if r >= equations else 0.0
+        combine_rows(pool, lp.rows, weights, by_amount, by_slot)
+        inspect(pool, columns, by_slot, joint, weights, slopes)
+        entering = _entering(reduced, slopes)
+        step = (
+            reduced[entering] / slopes[entering] if entering >= 0 else (target + 1 - objective) / abs(excess)
+        )
+        objective += step * abs(excess)
+        for r in range(size):
+            lp.duals[r] += step * weights[r]
+        if entering < 0 or objective > target:
+            return ABOVE_TARGET, objective, pivots + 1
+        for k in range(np.uint64(count + size)):
+            reduced[k] = max(reduced[k] - step * slopes[k], 0.0)
+
+        variable = np.int64(columns[entering]) if entering < count else ~(entering - count)
+        transform(pool, lp, variable, slot_of, entries, direction)
+        value = excess / direction[position]
+        for line in range(size):
+            lp.values[line] -= value * direction[line]
+        lp.values[position], lp.basic[position], lp.must_vanish[position] = value, variable, 0
+        eliminate(lp.inverse, direction, position, norms, entries)
+    return UNFINISHED, objective, max_pivots

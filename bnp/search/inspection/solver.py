@@ -1,0 +1,104 @@
+"""Raising a stage's bound one target at a time, on the columns that each target admits."""
+
+import time
+from collections.abc import Generator
+from functools import cache
+
+from bnp.master.formulation import Formulation
+from bnp.master.relaxation import Relaxation
+from bnp.problem import ScaledInstance
+from bnp.run import Run
+from bnp.search.inspection.basis import refactored
+from bnp.search.inspection.candidates import fractional_boxes, fractional_partners
+from bnp.search.inspection.columns import within_gap, within_waste
+from bnp.search.inspection.tree import NAME, Search, Tree
+from bnp.search.inspection.worker import Worker
+from bnp.settings import Settings
+from bnp.stage import Stage, Steps
+from pricing import Floats, Priced
+
+MAX_COLUMNS = 150_000
+
+
+class Inspection:
+    """Both ways to search return False if there are too many columns, and True once the stage stops."""
+
+    def __init__(self, stage: Stage, roll_duals: Floats | None) -> None:
+        self._stage, self._roll_duals = stage, roll_duals
+        self._search: Search | None = None
+        self._active = True
+
+    def over_all_columns(self) -> Generator[float, None, bool]:
+        """One tree over the columns within the waste bounds."""
+        stage = self._stage
+        formulation = Formulation(stage)
+        columns = within_waste(formulation, self._roll_duals, MAX_COLUMNS)
+        yield 1e-3 + 3e-7 * (len(columns.level) if columns.complete else MAX_COLUMNS)
+        if not columns.complete:
+            return stage.stopped
+        tree = yield from self._plant(formulation, columns)
+        if tree and not stage.stopped:
+            stage.root_bound = max(stage.root_bound or 0, min(tree.root.value, stage.cutoff))
+        while not stage.stopped:
+            # Where rolls count, the bound is many small steps from the optimum, so come from above.
+            yield from self._decide(tree, stage.cutoff - 1 if stage.max_patterns else int(stage.bound))
+        return True
+
+    def over_cheap_columns(self, root: Relaxation) -> Generator[float, None, bool]:
+        """For each target, a tree over the columns whose reduced cost in the root LP is within its gap."""
+        stage, matrix, duals = self._stage, root.matrix, root.generator.center
+        formulation = Formulation(stage)
+        while duals is not None and not stage.stopped:
+            target = int(stage.bound)
+            columns = within_gap(matrix, duals, target, MAX_COLUMNS)
+            yield 1e-3 + 3e-7 * MAX_COLUMNS
+            if not columns.complete:
+                break
+            yield from self._decide((yield from self._plant(formulation, columns)), target)
+        return stage.stopped
+
+    def assist(self) -> Steps:
+        """Work for a further thread, on whichever search is under way."""
+        while not self._stage.stopped:
+            if self._search and not self._search.over:
+                yield from self._search.work()
+            time.sleep(1e-3)
+            yield 0.01
+
+    def _plant(self, formulation: Formulation, columns: Priced) -> Generator[float, None, Tree | None]:
+        if not len(columns.level):
+            return None
+        tree = Tree(formulation, columns)
+        self._stage.run.columns += len(columns.level)
+        yield from tree.relax()
+        return tree
+
+    def _decide(self, tree: Tree | None, target: int) -> Steps:
+        stage = self._stage
+        if tree is None:
+            stage.prove(target + 1, NAME)
+            return
+        self._search = search = Search(tree, target)
+        yield from search.work()
+        while not search.over:
+            time.sleep(1e-4)  # another thread holds the last open node
+            yield from search.work()
+        if search.plan:
+            stage.offer(search.plan, NAME)
+        elif search.refuted:
+            stage.prove(target + 1, NAME)
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels from the cache, or compile them, by using each once."""
+    stage = Stage(ScaledInstance((3, 2), (3, 5), 7), Run(Settings()), setup_cost=1)
+    formulation = Formulation(stage)
+    tree = Tree(formulation, within_waste(formulation, None, 100))
+    root = tree.root
+    for _ in Worker(stage, tree.catalogue, 9).tighten(root):
+        pass
+    fractional_boxes(root.pool, refactored(root.pool, root.lp), 7)
+    fractional_partners(root.pool, root.lp)
+    root.split_pair(0, 1)
+    root.split_column(0)
