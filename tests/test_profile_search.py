@@ -113,7 +113,7 @@ def test_bounds_hold_after_every_step_however_short(instance, seed):
     halted = new_stage(instance, setup_cost=1, max_rolls=rolls)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(solver, "_LONGEST_STEP", 1 + seed % 50)
-        patch.setattr(solver, "_WALK_AFTER", 0)
+        patch.setattr(solver, "_HEAD_START", 0)
         for _ in profile_search(stage):
             assert stage.bound <= optimum <= stage.best
         for step, _ in enumerate(profile_search(halted)):

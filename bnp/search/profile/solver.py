@@ -3,8 +3,10 @@
 import itertools
 import math
 from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
 
 from bnp.problem import ScaledInstance
+from bnp.search.profile.largest import bound_largest
 from bnp.search.profile.state import (
     EXHAUSTED,
     FOUND,
@@ -26,13 +28,9 @@ from pricing import Floats
 NAME = "profile-search"
 
 _FIRST_STEP, _LONGEST_STEP = 100_000, 2_000_000
-_WALK_AFTER = 0.01
-"""The effort that the sweep gets before the walk joins in."""
-_WALK_SHARE = 0.5
-"""The walk's effort for each unit of the sweep's."""
-TEMP = 0.05
-FILL = 20000
-NOISE = 1
+_HEAD_START = 0.002
+"""The effort that a side task forgoes at first, so that easy instances do not pay for it."""
+_WALK_SHARE, _BOUND_SHARE = 0.5, 0.2
 
 
 def profile_search(stage: Stage, duals: Floats | None = None) -> Steps:
@@ -43,15 +41,26 @@ def profile_search(stage: Stage, duals: Floats | None = None) -> Steps:
     """
     if not fits(stage.instance):
         return
-    walks = _walks(stage, duals)
-    credit = -_WALK_AFTER
-    for effort in _sweeps(stage, duals):
+    swept, walked = _new_search(stage, duals), _new_search(stage, duals)
+    tasks = []
+    if stage.roll_cost == 0:
+        bounds = bound_largest(_new_search(stage, duals), _limits(stage)[1], (swept, walked))
+        tasks = [_SideTask(_walks(stage, walked), _WALK_SHARE), _SideTask(bounds, _BOUND_SHARE)]
+    for effort in _sweeps(stage, swept):
         yield effort
-        credit += effort * _WALK_SHARE
-        while credit > 0 and stage.roll_cost == 0 and not stage.stopped:
-            effort = next(walks)
-            credit -= effort
-            yield effort
+        for task in tasks:
+            task.credit += effort * task.share
+            while task.credit > 0 and not stage.stopped and (spent := next(task.steps, None)) is not None:
+                task.credit -= spent
+                yield spent
+
+
+@dataclass
+class _SideTask:
+    steps: Steps
+    share: float
+    """Its effort for each unit of the sweep's."""
+    credit: float = field(default_factory=lambda: -_HEAD_START)
 
 
 def _new_search(stage: Stage, duals: Floats | None) -> Search:
@@ -72,9 +81,8 @@ def _limits(stage: Stage) -> tuple[int, int]:
     return patterns if stage.max_patterns is None else min(stage.max_patterns, patterns), rolls
 
 
-def _sweeps(stage: Stage, duals: Floats | None) -> Steps:
+def _sweeps(stage: Stage, search: Search) -> Steps:
     """Refute ever higher windows of cost. Where rolls count, each window is twice as wide as the last."""
-    search = _new_search(stage, duals)
     most_patterns, most_rolls = _limits(stage)
     costliest = stage.setup_cost * most_patterns + stage.roll_cost * most_rolls
     fewest_rolls = -(-stage.instance.total_load // max(1, stage.instance.capacity))
@@ -126,11 +134,10 @@ def _sweep_level(stage: Stage, search: Search, patterns: int, ceiling: int) -> G
     return False
 
 
-def _walks(stage: Stage, duals: Floats | None) -> Steps:
+def _walks(stage: Stage, search: Search) -> Steps:
     """Walk among the profiles with one pattern fewer than the best plan, or any count while there is none."""
-    search = _new_search(stage, duals)
     search.seed = stage.run.random(NAME).integers(1 << 62)
-    search.noise = NOISE
+    search.noise = 1
     for patterns in _walk_levels(stage):
         prepare(search, patterns, 0, _limits(stage)[1])
         if not start_walk(search):
@@ -139,7 +146,7 @@ def _walks(stage: Stage, duals: Floats | None) -> Steps:
         best = stage.best
         for _ in range(1 if stage.plan is None else 10):
             before = int(search.work)
-            if walk(search, before + _LONGEST_STEP, TEMP, FILL) == FOUND:
+            if walk(search, before + _LONGEST_STEP) == FOUND:
                 stage.offer(columns(search), NAME)
             yield (int(search.work) - before + 2000) / WORK_PER_SECOND
             if stage.best < best:
@@ -161,5 +168,6 @@ def warm_up() -> None:
     set_instance(search, ScaledInstance(widths=(1,), demands=(1,), capacity=1), None)
     prepare(search, 1, 1, 1)
     sweep(search, 0)
+    next(bound_largest(search, 1, ()))
     start_walk(search)
-    walk(search, 0, 1.0, 0)
+    walk(search, 0)

@@ -18,7 +18,7 @@ MAX_OPTIONS = 20_000
 
 FOUND, EXHAUSTED, PAUSED = range(3)
 
-WORK_PER_SECOND = 2e8
+WORK_PER_SECOND = 1.6e8
 """`Search.work` counts the turns of inner loops, weighted by their cost."""
 
 Record: TypeAlias = Any
@@ -104,12 +104,12 @@ SEARCH = record(
     sweeping=int,  # the level whose multiplicity changes next
     filling=int,  # the level whose pattern changes next; pattern_count if there is none
     deepest=int,  # the lowest level that the fill has opened
-    fill_until=int,  # when the walk gives up on its profile
     score=int,  # of `profile`
     profile=(int, MAX_PATTERNS),  # where the walk stands
     proposal=(int, MAX_PATTERNS),
     items=(ITEM, MAX_ITEMS),
     by_demand=(int, MAX_ITEMS),
+    least_rolls=(int, (MAX_PATTERNS, MAX_DEMAND + 1)),  # [levels above, multiplicity]: at a level and below
     levels=(LEVEL, MAX_PATTERNS),
 )
 
@@ -152,8 +152,14 @@ def set_instance(search: Search, instance: ScaledInstance, duals: Floats | None)
     items = search["items"][:count]
     items["width"] = [min(width, instance.capacity + 1) for width in instance.widths]
     items["demand"] = instance.demands
-    # Sums of huge duals could round by more than the tolerance.
-    items["dual"] = 0 if duals is None or not np.abs(duals).max() < 100 else duals
+    items["dual"] = safe_duals(instance, duals)
+
+
+def safe_duals(instance: ScaledInstance, duals: Floats | None) -> Floats:
+    """The duals, unless their sums could round beyond the tolerance; else those of the piece limit."""
+    if duals is not None and np.abs(duals).max() < 100:
+        return duals
+    return np.full(len(instance.widths), 1 / instance.max_pieces if instance.max_pieces else 0.0)
 
 
 def columns(search: Search) -> tuple[Column, ...]:

@@ -34,7 +34,11 @@ def _advance(search: Search) -> bool:
         return j > 0
     place = level.offset + level.tried
     level.tried += 1
-    set_multiplicity(search, j, level.start + (place if place < level.span else place - level.span))
+    multiplicity = level.start + (place if place < level.span else place - level.span)
+    search.work += 1
+    if level.rolls_below + multiplicity < search.least_rolls[search.pattern_count - 1 - j, multiplicity]:
+        return True
+    set_multiplicity(search, j, multiplicity)
     if j + 1 < search.pattern_count:
         extend_table(search, j)
         _set_range(search, j + 1)

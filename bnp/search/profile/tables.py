@@ -41,7 +41,7 @@ def extend_table(search: Search, j: int) -> None:
         if demand >= multiplicity:
             pieces = lane_min(pieces, above.fewest[demand - multiplicity] + lanes)
         above.fewest[demand] = pieces
-    search.work += search.item_count + reach // 3
+    search.work += search.item_count + reach // 6
 
 
 @kernel

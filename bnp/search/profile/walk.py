@@ -4,11 +4,14 @@ import math
 
 from bnp.search.profile.fill import fill, start_fill
 from bnp.search.profile.lanes import LANE
-from bnp.search.profile.state import FOUND, PAUSED, Search, random_below
+from bnp.search.profile.state import FOUND, MAX_DEMAND, PAUSED, Record, Search, random_below
 from bnp.search.profile.tables import IMPOSSIBLE, extend_table, least_size, set_multiplicity
 from pricing import kernel
 
 _UNSCORED = 1 << 60
+_FILL_WORK = 20_000
+_TEMPERATURE, _UNFILLED = 0.08, 0.1
+"""In rolls, like the score. The second is the penalty for each pattern that the fill did not reach."""
 
 
 @kernel
@@ -20,29 +23,29 @@ def start_walk(search: Search) -> bool:
         search.profile[j] = (rolls + j) // patterns
         search.levels[j].multiplicity = 0
     search.score = _UNSCORED
-    return rolls <= search.max_rolls
+    return rolls <= min(search.max_rolls, patterns * MAX_DEMAND)
 
 
 @kernel
-def walk(search: Search, until: int, temperature: float, fill_work: int) -> int:
-    """Go on to the next plan, spending `fill_work` on each promising profile. Temperature is in rolls."""
+def walk(search: Search, until: int) -> int:
+    """Go on to the next plan, or until the work counter reaches `until`."""
     while search.work < until:
-        if search.filling < search.pattern_count:
-            if fill(search, min(until, search.fill_until)) == FOUND:
+        if not _propose(search):
+            continue
+        _build_tables(search)
+        score, fits = _score(search)
+        luck = -math.log((1 + random_below(search, 1 << 20)) / (1 << 20))
+        limit = search.score + luck * _TEMPERATURE * search.unit
+        search.deepest = search.pattern_count
+        if fits and score <= limit:
+            start_fill(search)
+            if fill(search, search.work + _FILL_WORK) == FOUND:
                 return FOUND
-            if search.work >= search.fill_until:
-                search.filling = search.pattern_count
-        elif _propose(search):
-            _build_tables(search)
-            score, fits = _score(search)
-            luck = -math.log((1 + random_below(search, 1 << 20)) / (1 << 20))
-            if score <= search.score + luck * temperature * search.unit:
-                search.score = score
-                for j in range(search.pattern_count):
-                    search.profile[j] = search.proposal[j]
-                if fits:
-                    search.fill_until = search.work + fill_work
-                    start_fill(search)
+        score += int(search.deepest * _UNFILLED * search.unit)
+        if score <= limit:
+            search.score = score
+            for j in range(search.pattern_count):
+                search.profile[j] = search.proposal[j]
     return PAUSED
 
 
@@ -68,7 +71,27 @@ def _propose(search: Search) -> bool:
         while j and proposal[j - 1] > proposal[j]:
             proposal[j - 1], proposal[j] = proposal[j], proposal[j - 1]
             j -= 1
-    return proposal[0] > 0 and search.min_rolls <= rolls <= search.max_rolls
+    if (
+        proposal[0] < 1
+        or proposal[patterns - 1] > MAX_DEMAND
+        or not search.min_rolls <= rolls <= search.max_rolls
+    ):
+        return False
+    change = _shortfall(search, proposal) - _shortfall(search, search.profile)
+    if change < 0:
+        search.score = _UNSCORED
+    return change <= 0
+
+
+@kernel
+def _shortfall(search: Search, profile: Record) -> int:
+    """By how many rolls the profile misses the bounds on its largest multiplicities."""
+    rolls = shortfall = 0
+    for j in range(search.pattern_count):
+        rolls += profile[j]
+        least = search.least_rolls[search.pattern_count - 1 - j, profile[j]]
+        shortfall += profile[j] if least > search.max_rolls else max(0, least - rolls)
+    return shortfall
 
 
 @kernel
