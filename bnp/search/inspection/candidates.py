@@ -42,16 +42,20 @@ def fractional_boxes(pool: Pool, lp: Lp, shapes: int) -> tuple[Ints, Floats, Int
             last += 1
         rolls = item == len(pool.first_slot) - 2
         for shape in range(SHAPES):
-            if not (shapes >> shape & 1 or (rolls and shape < 2)):
+            if not shapes >> shape & 1 or (rolls and shape > 1):
                 continue
             for slot in used[first:last]:
                 _describe(boxes, found, shape, item, pool.slot_multiplicity[slot], pool.slot_amount[slot])
-                count, members = 0.0, 0
+                count = total = 0.0
                 for other in used[first:last]:
                     if in_box(boxes, found, pool.slot_multiplicity[other], pool.slot_amount[other]):
-                        count, members = count + usage[other], members + 1
-                # Branching on the number of all columns would only flatten the objective.
-                new = abs(count - round(count)) > TOLERANCE and not (rolls and members == last - first)
+                        count += usage[other]
+                    total += usage[other]
+                # A row that counts most columns would pin the objective and blind the search.
+                if rolls and count > total / 2 and shape == AMOUNT_AT_LEAST:
+                    boxes[found, LOW_AMOUNT], boxes[found, HIGH_AMOUNT] = 0, pool.slot_amount[slot] - 1
+                    count = total - count
+                new = abs(count - round(count)) > TOLERANCE and not (rolls and count > total / 2)
                 for earlier in range(found_before, found):
                     new &= abs(counts[earlier] - count) > 1e-11
                 counts[found] = count

@@ -10,10 +10,10 @@ from bnp.search.inspection.pool import Pool
 from bnp.search.inspection.worker import E, Worker
 from pricing import Floats, Ints
 
-TRIALS = int(E("TRIALS", 8))
-LOOKAHEAD = int(E("LOOK", 4))
-TRIAL_PIVOTS = int(E("PIV", 50))
-PAIR_TRIALS = int(E("PT", 4))
+TRIALS = 10
+"""Boxes to try at a gap of 1. Twice as many for each further unit, and the trials end after half of them fail."""
+PAIR_TRIALS = 4
+TRIAL_PIVOTS = 50
 
 Children = Generator[float, None, list[Subproblem]]
 
@@ -28,7 +28,7 @@ class Chooser:
 
     def split(self, node: Subproblem, worker: Worker) -> Children:
         """The children of a node with a solved LP, the more promising first."""
-        boxes, counts, keys = fractional_boxes(node.pool, node.lp, 7)
+        boxes, counts, keys = fractional_boxes(node.pool, node.lp, SH)
         worker.effort += 2e-4
         if worker.stage.counts_patterns:
             partners = fractional_partners(node.pool, node.lp)
@@ -53,15 +53,17 @@ class Chooser:
         )  # a bonus for the untried
         best, best_score, idle = [], -1.0, 0
         strong = worker.stage.run.enabled("strong-branching")
-        for index in np.argsort(-estimate)[: TRIALS if strong else 1]:
+        care = GROW ** min(worker.target - node.value - 1, 2)
+        for index in np.argsort(-estimate)[: max(1, round(TRIALS * care)) if strong else 1]:
             children = node.split_box(boxes[index], counts[index])
             gains = yield from _gains(node, children, worker)
             self._learn(keys[index], gains / np.maximum(distance[index], 0.05))
             refuted = max(child.value for child in children) > worker.target
             idle += 1
-            if refuted or gains.prod() > best_score:
-                best, best_score, idle = children, gains.prod(), 0
-            if refuted or idle >= LOOKAHEAD:
+            score = (gains + EPS).prod()
+            if refuted or score > best_score:
+                best, best_score, idle = children, score, 0
+            if refuted or idle >= LOOKAHEAD * care:
                 break
         return sorted(best, key=lambda child: child.value)
 
@@ -91,4 +93,8 @@ class Chooser:
 def _gains(node: Subproblem, children: list[Subproblem], worker: Worker) -> Generator[float, None, Floats]:
     for child in children:
         yield from worker.optimize(child, TRIAL_PIVOTS)
-    return np.array([max(min(child.value, worker.target + 0.05) - node.value, 1e-4) for child in children])
+        if worker.target - node.value > DEEP and child.value <= worker.target:
+            yield from worker.tighten(child)
+            if not len(child.columns):
+                child.value = worker.target + 1
+    return np.array([max(min(child.value, worker.target + 0.05) - node.value, FLOOR) for child in children])

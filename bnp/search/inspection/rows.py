@@ -14,6 +14,7 @@ A row with PARTNERS, a set of item bits, counts the columns that contain all tho
 FIELDS = 7
 AT_MOST, AT_LEAST = -1, -2
 ANY = 2**62
+ONE, TWO = np.uint64(1), np.uint64(2)
 
 
 @inlined
@@ -90,9 +91,16 @@ def inspect(pool: Pool, columns: Indices, by_slot: Floats, joint: Ints, weights:
     """Each column's Σ weight·coefficient, given the combined rows."""
     first_entry, entries = pool.first_entry, pool.entries
     for k in range(np.uint64(len(columns))):
-        total = 0.0
-        for entry in range(first_entry[columns[k]], first_entry[columns[k] + np.uint32(1)]):
+        # Unrolled by hand: the compiler's vector loop costs more to enter than a column has entries.
+        entry, end = np.uint64(first_entry[columns[k]]), np.uint64(first_entry[columns[k] + ONE])
+        total = by_slot[entries[entry]] + by_slot[entries[entry + ONE]]
+        entry += TWO
+        while entry < end:
             total += by_slot[entries[entry]]
+            if entry + ONE == end:
+                break
+            total += by_slot[entries[entry + ONE]]
+            entry += TWO
         out[k] = total
     for e in range(len(joint)):
         out[joint[e, 1]] += joint[e, 2] * weights[joint[e, 0]]

@@ -17,6 +17,7 @@ OPTIMAL, ABOVE_TARGET, UNFINISHED = range(3)
 FEASIBILITY = 1e-7
 PIVOT = 1e-6
 HARRIS = 2e-9
+BLOCK = np.uint64(128)
 
 _vectorised = numba.njit(
     fastmath={"reassoc", "contract"},
@@ -93,14 +94,20 @@ def _leaving(lp: Lp, norms: Floats) -> int:
 @_vectorised
 def _entering(reduced: Floats, slopes: Floats) -> int:
     """Harris's ratio test: the steepest of the variables that reach a reduced cost of 0 about first."""
-    limit = 1e100
+    # Positive floats order like their bits, and the compiler vectorises a maximum of integers only.
+    bits = 0
     for k in range(np.uint64(len(slopes))):
-        if reduced[k] + HARRIS < limit * slopes[k] and slopes[k] > PIVOT:
-            limit = (reduced[k] + HARRIS) / slopes[k]
-    steepest, entering = PIVOT, -1
-    for k in range(np.uint64(len(slopes))):
-        if reduced[k] <= limit * slopes[k] and slopes[k] > steepest:
-            steepest, entering = slopes[k], np.int64(k)
+        rate = slopes[k] / (reduced[k] + HARRIS) if slopes[k] > PIVOT else 0.0
+        bits = max(bits, np.float64(rate).view(np.int64))
+    fastest, steepest, entering = np.int64(bits).view(np.float64), PIVOT, -1
+    for block in range(np.uint64(0), np.uint64(len(slopes)), BLOCK):
+        places, hits = range(block, min(block + BLOCK, np.uint64(len(slopes)))), 0
+        for k in places:
+            hits += (slopes[k] >= fastest * reduced[k]) & (slopes[k] > steepest)
+        if hits:
+            for k in places:
+                if slopes[k] >= fastest * reduced[k] and slopes[k] > steepest:
+                    steepest, entering = slopes[k], np.int64(k)
     return entering
 
 

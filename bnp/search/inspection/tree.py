@@ -74,7 +74,7 @@ class Search:
             return self._open.pop() if self._open else None
 
     def _process(self, node: Subproblem, worker: Worker) -> Generator[float, None, list[Subproblem]]:
-        if node.spent > self.target or node.left.min() < 0:
+        if node.spent > self.target or node.left.min() < 0 or not len(node.columns):
             return []
         if not node.left[:-1].any():
             self._accept(node, [])

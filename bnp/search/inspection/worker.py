@@ -73,7 +73,7 @@ class Worker:
             allowed = min(budget, MAX_AGE, 5 + int(WORK_PER_CALL / work))
             state, value, pivots = optimize(node.pool, node.lp, node.columns, target, allowed)
             node.value, node.age, budget = node.spent + value, node.age + pivots, budget - pivots
-            self.effort += 5e-5 + 8e-9 * work * (pivots + 1)
+            self.effort += 5e-5 + 4.5e-9 * work * (pivots + 1)
             yield from self.report()
             if state != UNFINISHED or budget <= 0 or self.stage.stopped:
                 return state
