@@ -1,5 +1,6 @@
 import csv
 import dataclasses
+import functools
 import itertools
 import math
 import random
@@ -14,14 +15,17 @@ from bnp.problem import ScaledInstance, Scaling
 from bnp.run import Run
 from bnp.search.profile import profile_search, search_patterns, search_profile, solver, warm_up
 from bnp.search.profile.lanes import lane_min, within
-from bnp.search.profile.state import MAX_DEMAND, MAX_PATTERNS
+from bnp.search.profile.largest import bound_largest
+from bnp.search.profile.state import MAX_DEMAND, MAX_PATTERNS, SEARCH, new_record, prepare, set_instance
 from bnp.settings import Settings
 from bnp.stage import Stage
 from pricing import stop_flag
 from tests import brute
 
 seeds = st.integers(0, 2**32)
-instances = st.one_of(brute.tiny_instances(), brute.tiny_instances(items=3, demand=16))
+instances = st.one_of(
+    brute.tiny_instances(), brute.tiny_instances(items=3, demand=16), brute.tiny_instances(items=6, demand=3)
+)
 
 
 def new_stage(instance, **limits):
@@ -55,6 +59,24 @@ def has_plan(instance, profile):
         after = (tuple(d - n * a for d, a in zip(r, p, strict=True)) for r in left for p in patterns)
         left = {rest for rest in after if min(rest) >= 0}
     return any(not any(rest) for rest in left)
+
+
+def profiles(instance, max_rolls):
+    """The ascending multiplicities of all plans."""
+    columns = brute.columns(instance)
+
+    @functools.cache
+    def of(left):
+        if not any(left):
+            return {()}
+        item, found = next(i for i, d in enumerate(left) if d), set()
+        for n, counts in columns:
+            rest = tuple(d - n * a for d, a in zip(left, counts, strict=True))
+            if counts[item] and min(rest) >= 0:
+                found |= {tuple(sorted((n, *others))) for others in of(rest) if n + sum(others) <= max_rolls}
+        return found
+
+    return of(instance.demands)
 
 
 @given(st.lists(st.tuples(st.integers(0, 0x7FFF), st.integers(0, 0x7FFF)), min_size=4, max_size=4))
@@ -123,6 +145,35 @@ def test_bounds_hold_after_every_step_however_short(instance, seed):
     assert halted.bound <= optimum <= halted.best
 
 
+@given(brute.tiny_instances(), seeds)
+def test_no_plan_breaks_the_bound_on_the_largest_multiplicities(instance, seed):
+    for _, rolls in brute.front(instance):
+        relaxed, search = new_record(SEARCH), new_record(SEARCH)
+        set_instance(relaxed, instance, random_duals(instance, seed))
+        list(bound_largest(relaxed, rolls, [search]))
+        for profile in profiles(instance, rolls):
+            for j, n in enumerate(profile):
+                assert sum(profile[: j + 1]) >= search["least_rolls"][len(profile) - 1 - j, n]
+
+
+def test_tight_waste_bounds_the_largest_multiplicities():
+    relaxed, search = new_record(SEARCH), new_record(SEARCH)
+    set_instance(relaxed, ScaledInstance((7, 6, 4, 3), (5, 2, 2, 5), 10), None)
+    list(bound_largest(relaxed, 7, [search]))
+    # Only 5 × (7 + 3) and 2 × (6 + 4) waste nothing, so two columns cannot both have 3 rolls.
+    assert search["least_rolls"][1, 2] == 2
+    assert search["least_rolls"][1, 3] > 7
+
+
+@given(brute.tiny_instances(items=6, demand=3), st.integers(1, MAX_PATTERNS))
+def test_no_pattern_exceeds_the_size_of_a_roll(instance, patterns):
+    search = new_record(SEARCH)
+    set_instance(search, instance, None)
+    prepare(search, patterns, 0, 1)
+    sizes = search["items"]["size"][: len(instance.widths)]
+    assert all(sizes @ counts <= search.unit for counts in brute.patterns(instance))
+
+
 @given(instances, seeds)
 def test_fixed_profiles_match_brute_force(instance, seed):
     rng, duals = random.Random(seed), random_duals(instance, seed)
@@ -188,3 +239,18 @@ def test_fiber_optima_agree_with_the_reference(data):
         if row["patterns_at_min_rolls"]:
             patterns = solve(instance, setup_cost=1, max_rolls=int(row["min_rolls_bound"]))
             assert patterns == int(row["patterns_at_min_rolls"])
+
+
+@pytest.mark.parametrize("group", ["type01", "type02", "type03"])
+def test_cutgen_optima_agree_with_the_reference(data, group):
+    with (data / "reference" / "cutgen.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["class"] == group][:10]
+    limits = {
+        "min_patterns": lambda row: None,
+        "patterns_at_min_rolls": lambda row: int(row["min_rolls_bound"]),
+    }
+    known = [(row, column) for row in rows for column in limits if row[column]]
+    assert known
+    for row, column in known:
+        instance = Scaling(read(data / "instances" / "cutgen" / group / row["instance"])).instance
+        assert solve(instance, setup_cost=1, max_rolls=limits[column](row)) == int(row[column])

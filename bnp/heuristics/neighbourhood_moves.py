@@ -77,13 +77,13 @@ def _by_sweep(state: Record, plan: Record, orders: Record, search: Search) -> in
     """Cut the pool with one pattern fewer, or else with as many in a new way and on no more rolls."""
     budget = 2000 * 3 ** max(0, state.chosen - 2)
     if state.chosen > 1:
-        prepare(search, state.chosen - 1, 0, state.pool_rolls + state.spare_rolls)
+        prepare(search, state.chosen - 1, state.chosen - 1, state.pool_rolls + state.spare_rolls)
         if sweep(search, search.work + budget) == FOUND:
             return _read_levels(state, orders, search)
     old = 0
     for place in range(state.patterns - state.chosen, state.patterns):
         old += _fingerprint(plan[place].key, plan[place].multiplicity)
-    prepare(search, state.chosen, 0, state.pool_rolls)
+    prepare(search, state.chosen, state.chosen, state.pool_rolls)
     until = search.work + budget
     while sweep(search, until) == FOUND:
         new = 0
@@ -100,7 +100,7 @@ def _by_walk(state: Record, orders: Record, search: Search) -> int:
     patterns = state.chosen - 1 - random_below(state, 1 + state.chosen // 3)
     if not 0 < patterns <= MAX_PATTERNS:
         return 0
-    prepare(search, patterns, 0, state.pool_rolls + state.spare_rolls)
+    prepare(search, patterns, patterns, state.pool_rolls + state.spare_rolls)
     found = start_walk(search) and walk(search, search.work + _WALK_WORK) == FOUND
     return _read_levels(state, orders, search) if found else 0
 

@@ -3,7 +3,7 @@
 Where waste is tight, few patterns can be repeated often, and they compete for the same items.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from pricing import Ints, kernel
 
 _MOST_COLUMNS = 5
 _WORK_PER_QUESTION = 200_000
-_CALL_WORK = 1500
+_CALL_WORK = 2500
 _STEP = 1_000_000
 _NONE = -(1 << 40)
 
@@ -37,7 +37,7 @@ def bound_largest(relaxed: Search, max_rolls: int, searches: Sequence[Search]) -
             search["least_rolls"][:, : largest + 1] = min_rolls - above
 
 
-def _bound_row(relaxed: Search, above: Ints, count: int) -> Generator[float, None, None]:
+def _bound_row(relaxed: Search, above: Ints, count: int) -> Steps:
     """Fill in above[count]. Columns stay possible when a multiplicity falls, so the row rises as n falls."""
     best, reported = _NONE, int(relaxed.work)
     for smallest in range(above.shape[1] - 1, 0, -1):
@@ -61,10 +61,10 @@ def _splits(above: Ints, rolls: int, count: int, smallest: int) -> Iterator[tupl
     if count == 0:
         yield ()
         return
-    for first in range(smallest if count > 1 else rolls, min(rolls // count + 1, above.shape[1])):
-        if rolls - first <= above[count - 1, first]:
-            for rest in _splits(above, rolls - first, count - 1, first):
-                yield (first, *rest)
+    firsts = np.arange(smallest if count > 1 else rolls, min(rolls // count + 1, above.shape[1]))
+    for first in firsts[rolls - firsts <= above[count - 1, firsts]].tolist():
+        for rest in _splits(above, rolls - first, count - 1, first):
+            yield (first, *rest)
 
 
 @kernel

@@ -87,13 +87,13 @@ def _sweeps(stage: Stage, search: Search) -> Steps:
     costliest = stage.setup_cost * most_patterns + stage.roll_cost * most_rolls
     fewest_rolls = -(-stage.instance.total_load // max(1, stage.instance.capacity))
     stage.prove(stage.setup_cost + stage.roll_cost * fewest_rolls, NAME)
-    width = max(1, stage.roll_cost or stage.setup_cost)
+    width = stage.roll_cost or stage.setup_cost
     while not stage.stopped:
         if stage.bound > costliest:
             stage.prove(math.inf, NAME)
             return
         ceiling = int(stage.bound) + width - 1
-        for patterns in range(1, most_patterns + 1):
+        for patterns in range(1, min(most_patterns, ceiling // stage.cost(1)) + 1):
             low, high = _roll_range(stage, patterns, ceiling)
             if max(low, fewest_rolls) > high:
                 continue

@@ -35,6 +35,7 @@ ITEM = record(
     demand=int,
     dual=float,
     most=int,  # pieces in one pattern
+    table=int,  # 1 if `most` is 1, else 0
     coarse=int,  # the width without its low bits, so that totals cannot overflow
     size=int,  # the width, rounded down, on a scale where a roll is `Search.unit`
 )
@@ -69,13 +70,14 @@ LEVEL = record(
     span=int,
     offset=int,
     tried=int,
+    demands_only=int,  # whether the multiplicity has to equal a demand
     multiplicity=int,
     group=int,  # the first level with this multiplicity
     smaller=int,  # distinct multiplicities below this one
     lanes=int,  # 1 in each lane that counts this pattern
     rolls_below=int,
     room_below=int,  # lanes: the size that the patterns below hold
-    reach=int,  # the last valid entry of `fewest`
+    reach=(int, 2),  # the last valid entry of each table
     least_load=int,
     least_value=float,
     choice_count=int,
@@ -84,7 +86,7 @@ LEVEL = record(
     counts=(int, MAX_ITEMS),
     choices=(CHOICE, MAX_ITEMS + 1),
     options=(OPTION, MAX_OPTIONS),
-    fewest=(int, MAX_DEMAND + 1),  # lanes: the fewest pieces below that make each demand
+    fewest=(int, (2, MAX_DEMAND + 1)),  # lanes: the fewest pieces below, by table and demand
 )
 
 SEARCH = record(
@@ -106,6 +108,7 @@ SEARCH = record(
     deepest=int,  # the lowest level that the fill has opened
     score=int,  # of `profile`
     profile=(int, MAX_PATTERNS),  # where the walk stands
+    savings=(int, MAX_PATTERNS + 1),
     proposal=(int, MAX_PATTERNS),
     items=(ITEM, MAX_ITEMS),
     by_demand=(int, MAX_ITEMS),
@@ -186,12 +189,14 @@ def prepare(search: Search, patterns: int, min_rolls: int, max_rolls: int) -> No
     for i in range(search.item_count):
         item = search.items[i]
         item.most = min(search.capacity // item.width, search.max_pieces, item.demand)
+        item.table = item.most == 1
         item.coarse = item.width >> search.shift
         item.size = item.coarse * search.unit // roll
         load += item.coarse * item.demand
         value += item.dual * item.demand
         largest = max(largest, item.demand)
         _insert_by_demand(search, i)
+    _enlarge_wide_items(search)
     search.min_rolls = max(min_rolls, -(-load // roll), int(np.ceil(value / (1 + DUAL_TOLERANCE))))
     search.max_rolls = max_rolls
     for j in range(patterns):
@@ -199,6 +204,24 @@ def prepare(search: Search, patterns: int, min_rolls: int, max_rolls: int) -> No
         search.levels[j].high = largest
     search.sweeping = -1
     search.work += 10 * search.item_count
+
+
+@kernel
+def _enlarge_wide_items(search: Search) -> None:
+    """An item wider than half the roll gets all the size that the pieces beside it cannot use."""
+    narrowest = search.capacity
+    for i in range(search.item_count):
+        narrowest = min(narrowest, search.items[i].width)
+    for i in range(search.item_count):
+        item = search.items[i]
+        room = search.capacity - item.width
+        if not 0 <= room < min(item.width, 2 * narrowest):
+            continue
+        beside = 0
+        for other in range(search.item_count):
+            if search.items[other].width <= room:
+                beside = max(beside, search.items[other].size)
+        item.size = search.unit - beside
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Enumerate the profiles n_0 ≤ n_1 ≤ … and fill each."""
 
 from bnp.search.profile.fill import fill, start_fill
-from bnp.search.profile.lanes import within
+from bnp.search.profile.lanes import LANE, within
 from bnp.search.profile.state import EXHAUSTED, PAUSED, Search, random_below
 from bnp.search.profile.tables import extend_table, least_size, set_multiplicity, size_below
 from pricing import kernel
@@ -38,6 +38,8 @@ def _advance(search: Search) -> bool:
     search.work += 1
     if level.rolls_below + multiplicity < search.least_rolls[search.pattern_count - 1 - j, multiplicity]:
         return True
+    if level.demands_only and not _is_demand(search, multiplicity):
+        return True
     set_multiplicity(search, j, multiplicity)
     if j + 1 < search.pattern_count:
         extend_table(search, j)
@@ -70,9 +72,46 @@ def _set_range(search: Search, j: int) -> None:
         room -= size
     level.start = max(low, missing)
     level.span = high - level.start + 1
+    if level.span > 0:
+        _count_second_pieces(search, j)
     level.offset = random_below(search, level.span) if search.noise and level.span > 1 else 0
     level.tried = 0
     search.work += 5 + search.item_count // 2
+
+
+@kernel
+def _count_second_pieces(search: Search, j: int) -> None:
+    """An item needs two pieces unless a multiplicity equals its demand, and each equals one at most."""
+    level, unknown = search.levels[j], search.pattern_count - j
+    savings = search.savings  # the largest first, one for each demand
+    for place in range(unknown):
+        savings[place] = 0
+    excess, saving = -search.pattern_count * search.unit, 0
+    for place in range(search.item_count):
+        item = search.items[search.by_demand[place]]
+        size = size_below(level, item, item.demand) & LANE
+        if item.demand >= level.start and size > item.size:
+            size = 2 * item.size
+            saving += item.size
+        excess += size
+        if place + 1 == search.item_count or search.items[search.by_demand[place + 1]].demand > item.demand:
+            for rank in range(unknown):
+                saving, savings[rank] = min(saving, savings[rank]), max(saving, savings[rank])
+            saving = 0
+    for rank in range(unknown - 1):
+        excess -= savings[rank]
+    level.demands_only = excess > 0
+    if excess > savings[unknown - 1]:
+        level.span = 0
+    search.work += 2 * search.item_count
+
+
+@kernel
+def _is_demand(search: Search, multiplicity: int) -> bool:
+    found = False
+    for i in range(search.item_count):
+        found |= search.items[i].demand == multiplicity
+    return found
 
 
 @kernel
@@ -81,8 +120,7 @@ def _pieces_fit(search: Search) -> bool:
     top = search.levels[search.pattern_count - 1]
     room = top.room_below + top.lanes * search.unit
     for i in range(search.item_count):
-        search.work += 2
-        size = least_size(top, search.items[i], search.items[i].demand)
+        size = least_size(search, search.items[i])
         if not within(size, room):
             return False
         room -= size

@@ -4,7 +4,7 @@ import math
 
 from bnp.search.profile.fill import fill, start_fill
 from bnp.search.profile.lanes import LANE
-from bnp.search.profile.state import FOUND, MAX_DEMAND, PAUSED, Record, Search, random_below
+from bnp.search.profile.state import FOUND, PAUSED, Record, Search, random_below
 from bnp.search.profile.tables import IMPOSSIBLE, extend_table, least_size, set_multiplicity
 from pricing import kernel
 
@@ -23,7 +23,7 @@ def start_walk(search: Search) -> bool:
         search.profile[j] = (rolls + j) // patterns
         search.levels[j].multiplicity = 0
     search.score = _UNSCORED
-    return rolls <= min(search.max_rolls, patterns * MAX_DEMAND)
+    return rolls <= min(search.max_rolls, patterns * search.levels[0].high)
 
 
 @kernel
@@ -73,7 +73,7 @@ def _propose(search: Search) -> bool:
             j -= 1
     if (
         proposal[0] < 1
-        or proposal[patterns - 1] > MAX_DEMAND
+        or proposal[patterns - 1] > search.levels[0].high
         or not search.min_rolls <= rolls <= search.max_rolls
     ):
         return False
@@ -112,8 +112,7 @@ def _score(search: Search) -> tuple[int, bool]:
     room = top.room_below + top.lanes * search.unit
     sizes = overflow = 0
     for i in range(search.item_count):
-        item = search.items[i]
-        size = least_size(top, item, item.demand)
+        size = least_size(search, search.items[i])
         if size == IMPOSSIBLE:
             overflow += 2 * search.unit
             continue
@@ -123,5 +122,5 @@ def _score(search: Search) -> tuple[int, bool]:
             taken = min(need, (room >> shift) & LANE)
             room -= taken << shift
             overflow += need - taken
-    search.work += 8 * search.item_count
+    search.work += 2 * search.item_count
     return sizes + overflow, overflow == 0
