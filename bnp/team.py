@@ -1,6 +1,7 @@
 """Runs the solvers of a stage in turns, on one thread or several."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from bnp.stage import Stage, Steps
@@ -10,7 +11,7 @@ from bnp.stage import Stage, Steps
 class _Member:
     name: str
     steps: Steps
-    share: float
+    share: Callable[[], float]
     heuristic: bool
     spent: float
     """Effort divided by share."""
@@ -30,7 +31,13 @@ class Team:
         self._changed = threading.Condition()
 
     def add(
-        self, name: str, steps: Steps, share: float = 1.0, *, heuristic: bool = False, delay: float = 0.0
+        self,
+        name: str,
+        steps: Steps,
+        share: float | Callable[[], float] = 1.0,
+        *,
+        heuristic: bool = False,
+        delay: float = 0.0,
     ) -> None:
         """Add a solver, unless it is switched off. Solvers may add others.
 
@@ -40,7 +47,11 @@ class Team:
         if self.stage.run.enabled(name):
             with self._changed:
                 spent = min((member.spent for member in self._members), default=0.0)
-                self._members.append(_Member(name, steps, share, heuristic, spent + delay))
+                self._members.append(
+                    _Member(
+                        name, steps, share if callable(share) else lambda: share, heuristic, spent + delay
+                    )
+                )
                 self._changed.notify_all()
 
     def work(self) -> None:
@@ -75,7 +86,7 @@ class Team:
                 if effort is None:
                     self._members.remove(member)
                 else:
-                    member.spent += effort / member.share
+                    member.spent += effort / member.share()
                 self._changed.notify_all()
 
     def _close_idle(self) -> None:

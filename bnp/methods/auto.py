@@ -1,6 +1,9 @@
 """The portfolio: every solver that the instance's size admits, sharing plans and bounds."""
 
 from collections.abc import Generator
+from functools import partial
+
+import numpy as np
 
 import pricing
 from bnp.heuristics import neighbourhood
@@ -33,13 +36,19 @@ def _rolls(team: Team) -> Steps:
 def _patterns(team: Team) -> Steps:
     stage = team.stage
     duals = yield from _roll_duals(stage)
-    team.add("profile-search", profile.profile_search(stage, duals), share=0.3)
+    team.add("profile-search", profile.profile_search(stage, duals), partial(_profile_share, stage))
     if stage.setup_cost:
         team.add(
             neighbourhood.NAME, neighbourhood.neighbourhood_search(stage, duals), share=0.5, heuristic=True
         )
     if Formulation.fits(stage):
         team.add("lp-tree", _lp_trees(team, None), delay=0.01)
+
+
+def _profile_share(stage: Stage) -> float:
+    """The number of profiles grows steeply with the number of patterns, while the LP gains in strength."""
+    patterns = stage.max_patterns or min(stage.bound, stage.cutoff)
+    return float(np.interp(patterns, [6, 7, 8, 9, 11], [2.0, 1.0, 0.3, 0.05, 0.005]))
 
 
 def _roll_duals(stage: Stage) -> Generator[float, None, Floats | None]:

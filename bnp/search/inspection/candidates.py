@@ -20,8 +20,8 @@ from bnp.search.inspection.simplex import Lp
 from pricing import Floats, Ints, kernel
 from pricing.compiled import subkernel
 
-AMOUNT_AT_LEAST, COUNT_AT_MULTIPLICITY, MULTIPLICITY_AT_LEAST, PRESENT, AMOUNT_EQUAL = range(5)
-SHAPES = 5
+AMOUNT_AT_LEAST, COUNT_AT_MULTIPLICITY, MULTIPLICITY_AT_LEAST = range(3)
+SHAPES = 3
 
 
 def key_count(pool: Pool) -> int:
@@ -29,8 +29,8 @@ def key_count(pool: Pool) -> int:
 
 
 @kernel
-def fractional_boxes(pool: Pool, lp: Lp, shapes: int) -> tuple[Ints, Floats, Ints]:
-    """Boxes around the slots in use whose count is fractional: as rows, their counts, and a lasting key each."""
+def fractional_boxes(pool: Pool, lp: Lp) -> tuple[Ints, Floats, Ints]:
+    """Boxes around the slots in use with a fractional count: as rows, their counts, and a lasting key each."""
     usage = slot_usage(pool, lp.basic, lp.values)
     used = np.flatnonzero(usage)
     most = SHAPES * len(used) + 1
@@ -41,9 +41,7 @@ def fractional_boxes(pool: Pool, lp: Lp, shapes: int) -> tuple[Ints, Floats, Int
         while last < len(used) and pool.slot_item[used[last]] == item:
             last += 1
         rolls = item == len(pool.first_slot) - 2
-        for shape in range(SHAPES):
-            if not shapes >> shape & 1 or (rolls and shape > 1):
-                continue
+        for shape in range(SHAPES - rolls):
             for slot in used[first:last]:
                 _describe(boxes, found, shape, item, pool.slot_multiplicity[slot], pool.slot_amount[slot])
                 count = total = 0.0
@@ -59,7 +57,7 @@ def fractional_boxes(pool: Pool, lp: Lp, shapes: int) -> tuple[Ints, Floats, Int
                 for earlier in range(found_before, found):
                     new &= abs(counts[earlier] - count) > 1e-11
                 counts[found] = count
-                keys[found] = SHAPES * (pool.first_slot[item] if shape == PRESENT else slot) + shape
+                keys[found] = SHAPES * slot + shape
                 found += new
         first = last
     return boxes[:found], counts[:found], keys[:found]
@@ -86,7 +84,7 @@ def fractional_partners(pool: Pool, lp: Lp) -> tuple[Ints, Floats, Ints]:
     )
     for pair in range(most):
         if abs(shared[pair] - round(shared[pair])) > TOLERANCE:
-            _describe(boxes, found, PRESENT, pair // items, 0, 0)
+            _describe(boxes, found, AMOUNT_AT_LEAST, pair // items, 0, 0)
             boxes[found, PARTNERS] = 1 << pair // items | 1 << pair % items
             counts[found], keys[found] = shared[pair], SHAPES * len(pool.slot_item) + pair
             found += 1
@@ -96,10 +94,10 @@ def fractional_partners(pool: Pool, lp: Lp) -> tuple[Ints, Floats, Ints]:
 @subkernel
 def _describe(boxes: Ints, r: int, shape: int, item: int, multiplicity: int, amount: int) -> None:
     boxes[r, ITEM] = item
-    boxes[r, LOW_N] = multiplicity if shape in (COUNT_AT_MULTIPLICITY, MULTIPLICITY_AT_LEAST) else 0
+    boxes[r, LOW_N] = 0 if shape == AMOUNT_AT_LEAST else multiplicity
     boxes[r, HIGH_N] = multiplicity if shape == COUNT_AT_MULTIPLICITY else ANY
-    boxes[r, LOW_AMOUNT] = 0 if shape in (MULTIPLICITY_AT_LEAST, PRESENT) else amount
-    boxes[r, HIGH_AMOUNT] = amount if shape == AMOUNT_EQUAL else ANY
+    boxes[r, LOW_AMOUNT] = 0 if shape == MULTIPLICITY_AT_LEAST else amount
+    boxes[r, HIGH_AMOUNT] = ANY
 
 
 @kernel

@@ -7,11 +7,11 @@ import numpy as np
 from bnp.search.inspection.candidates import fractional_boxes, fractional_partners, key_count
 from bnp.search.inspection.node import Subproblem
 from bnp.search.inspection.pool import Pool
-from bnp.search.inspection.worker import E, Worker
+from bnp.search.inspection.worker import Worker
 from pricing import Floats, Ints
 
 TRIALS = 10
-"""Boxes to try at a gap of 1. Twice as many for each further unit, and the trials end after half of them fail."""
+"""Boxes to try at a gap of 1, and twice as many per further unit. Half as many misses in a row end it."""
 PAIR_TRIALS = 4
 TRIAL_PIVOTS = 50
 
@@ -28,7 +28,7 @@ class Chooser:
 
     def split(self, node: Subproblem, worker: Worker) -> Children:
         """The children of a node with a solved LP, the more promising first."""
-        boxes, counts, keys = fractional_boxes(node.pool, node.lp, SH)
+        boxes, counts, keys = fractional_boxes(node.pool, node.lp)
         worker.effort += 2e-4
         if worker.stage.counts_patterns:
             partners = fractional_partners(node.pool, node.lp)
@@ -48,22 +48,19 @@ class Chooser:
         fraction, trials = counts % 1, self._trials[keys]
         distance = np.column_stack([1 - fraction, fraction])
         unit = (self._gain[keys] + 0.5 * self._total_gain / self._total_trials) / (trials[:, None] + 0.5)
-        estimate = (unit * distance).prod(axis=1) * (
-            1 + E("UCB", 2) / (1 + trials)
-        )  # a bonus for the untried
+        estimate = (unit * distance).prod(axis=1)
+        tries = _tries(worker, TRIALS * 2 ** min(worker.target - node.value - 1, 2))
         best, best_score, idle = [], -1.0, 0
-        strong = worker.stage.run.enabled("strong-branching")
-        care = GROW ** min(worker.target - node.value - 1, 2)
-        for index in np.argsort(-estimate)[: max(1, round(TRIALS * care)) if strong else 1]:
+        for index in np.argsort(-estimate)[:tries]:
             children = node.split_box(boxes[index], counts[index])
             gains = yield from _gains(node, children, worker)
             self._learn(keys[index], gains / np.maximum(distance[index], 0.05))
             refuted = max(child.value for child in children) > worker.target
             idle += 1
-            score = (gains + EPS).prod()
+            score = gains.prod()
             if refuted or score > best_score:
                 best, best_score, idle = children, score, 0
-            if refuted or idle >= LOOKAHEAD * care:
+            if refuted or idle >= tries / 2:
                 break
         return sorted(best, key=lambda child: child.value)
 
@@ -71,10 +68,7 @@ class Chooser:
         pairs = node.fractional_pairs()
         worker.effort += 5e-6 * len(node.lp.rows)
         best, best_score = [], -1.0
-        strong = worker.stage.run.enabled("strong-branching")
-        for pair in sorted(pairs, key=lambda pair: abs(pairs[pair] - E("HALF", 0.5)))[
-            : PAIR_TRIALS if strong else 1
-        ]:
+        for pair in sorted(pairs, key=lambda pair: abs(pairs[pair] - 0.5))[: _tries(worker, PAIR_TRIALS)]:
             children = node.split_pair(*pair)
             gains = yield from _gains(node, children, worker)
             if max(child.value for child in children) > worker.target + 1e-5:
@@ -90,11 +84,11 @@ class Chooser:
         self._total_trials += 1
 
 
+def _tries(worker: Worker, wanted: float) -> int:
+    return max(1, round(wanted)) if worker.stage.run.enabled("strong-branching") else 1
+
+
 def _gains(node: Subproblem, children: list[Subproblem], worker: Worker) -> Generator[float, None, Floats]:
     for child in children:
         yield from worker.optimize(child, TRIAL_PIVOTS)
-        if worker.target - node.value > DEEP and child.value <= worker.target:
-            yield from worker.tighten(child)
-            if not len(child.columns):
-                child.value = worker.target + 1
-    return np.array([max(min(child.value, worker.target + 0.05) - node.value, FLOOR) for child in children])
+    return np.array([max(min(child.value, worker.target + 0.05) - node.value, 1e-4) for child in children])

@@ -14,9 +14,7 @@ from pricing import Floats, Ints, Priced
 Indices = NDArray[np.uint32]
 """Unsigned, so that the kernels' lookups need no test for negative indices."""
 
-import os
-
-PERTURBATION = float(os.environ.get("PERT", 2e-5))
+PERTURBATION = 2e-5
 MARKED_ITEMS = 62
 
 

@@ -41,7 +41,7 @@ class Inspection:
             stage.root_bound = max(stage.root_bound or 0, min(tree.root.value, stage.cutoff))
         while not stage.stopped:
             # Where rolls count, the bound is many small steps from the optimum, so come from above.
-            yield from self._decide(tree, stage.cutoff - 1 if stage.max_patterns else int(stage.bound))
+            yield from self._decide(tree, stage.cutoff - 1 if stage.max_patterns else _lowest_open(stage))
         return True
 
     def over_cheap_columns(self, root: Relaxation) -> Generator[float, None, bool]:
@@ -49,7 +49,7 @@ class Inspection:
         stage, matrix, duals = self._stage, root.matrix, root.generator.center
         formulation = Formulation(stage)
         while duals is not None and not stage.stopped:
-            target = int(stage.bound)
+            target = _lowest_open(stage)
             columns = within_gap(matrix, duals, target, MAX_COLUMNS)
             yield 1e-3 + 3e-7 * MAX_COLUMNS
             if not columns.complete:
@@ -89,6 +89,10 @@ class Inspection:
             stage.prove(target + 1, NAME)
 
 
+def _lowest_open(stage: Stage) -> int:
+    return int(min(stage.bound, stage.cutoff))
+
+
 @cache
 def warm_up() -> None:
     """Load the kernels from the cache, or compile them, by using each once."""
@@ -98,7 +102,7 @@ def warm_up() -> None:
     root = tree.root
     for _ in Worker(stage, tree.catalogue, 9).tighten(root):
         pass
-    fractional_boxes(root.pool, refactored(root.pool, root.lp), 7)
+    fractional_boxes(root.pool, refactored(root.pool, root.lp))
     fractional_partners(root.pool, root.lp)
     root.split_pair(0, 1)
     root.split_column(0)

@@ -74,7 +74,7 @@ class Search:
             return self._open.pop() if self._open else None
 
     def _process(self, node: Subproblem, worker: Worker) -> Generator[float, None, list[Subproblem]]:
-        if node.spent > self.target or node.left.min() < 0 or not len(node.columns):
+        if node.spent > self.target or node.left.min() < 0:
             return []
         if not node.left[:-1].any():
             self._accept(node, [])
@@ -84,8 +84,6 @@ class Search:
             return []
         if not solved:
             # The LP has failed, but any column still splits the node.
-            if not self._stage.stopped:
-                print("FAIL", node.value)
             node.lp, node.age = slack_basis(node.lp.rows, node.lp.sides, len(node.left) - 1), 0
             return node.split_column(int(node.columns[0]))
         if node.is_integral() and self._accept(node, node.solution()):

@@ -1,6 +1,5 @@
 """The LP work at a node: pivoting, fixing and cutting."""
 
-import os
 from collections.abc import Generator
 
 from bnp.search.inspection.basis import refactored, with_rows
@@ -11,12 +10,11 @@ from bnp.search.inspection.separation import violated_cuts
 from bnp.search.inspection.simplex import ABOVE_TARGET, OPTIMAL, UNFINISHED, optimize
 from bnp.stage import Stage
 
-E = lambda k, d: float(os.environ.get(k, d))
 MAX_AGE = 300
 WORK_PER_CALL = 3e6
 STEP = 0.01
-ROOT_ROUNDS, NODE_ROUNDS = 40, int(E("ROUNDS", 3))
-ROOT_VIOLATION, NODE_VIOLATION = 0.01, E("VIOL", 0.05)
+ROOT_ROUNDS, NODE_ROUNDS = 40, 2
+ROOT_VIOLATION, NODE_VIOLATION = 0.01, 0.05
 
 
 class Worker:
@@ -73,7 +71,7 @@ class Worker:
             allowed = min(budget, MAX_AGE, 5 + int(WORK_PER_CALL / work))
             state, value, pivots = optimize(node.pool, node.lp, node.columns, target, allowed)
             node.value, node.age, budget = node.spent + value, node.age + pivots, budget - pivots
-            self.effort += 5e-5 + 4.5e-9 * work * (pivots + 1)
+            self.effort += 6e-5 + 5e-9 * work * (pivots + 1)
             yield from self.report()
             if state != UNFINISHED or budget <= 0 or self.stage.stopped:
                 return state
