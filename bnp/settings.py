@@ -15,5 +15,5 @@ class Settings:
     seed: int = 0
     threads: int = 1
     disable: Collection[str] = ()
-    node_selection: str = "depth-first"
+    node_selection: str | None = None
     branching: "Sequence[BranchingRule] | None" = None

@@ -1,6 +1,7 @@
 """`bnp.solve`: from the user's instance to a checked result."""
 
 import math
+import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,17 @@ from bnp import methods
 from bnp.branching import BranchingRule
 from bnp.master.tree import NODE_SELECTION
 from bnp.objectives import Lexicographic, Outcome
-from bnp.problem import InputError, Instance, InvalidPlanError, Plan, Progress, Result, Scaling, Status, check_plan
+from bnp.problem import (
+    InputError,
+    Instance,
+    InvalidPlanError,
+    Plan,
+    Progress,
+    Result,
+    Scaling,
+    Status,
+    check_plan,
+)
 from bnp.problem.numbers import whole
 from bnp.run import Run
 from bnp.settings import Settings
@@ -26,12 +37,12 @@ def solve(
     *,
     method: str = "auto",
     time_limit: float | None = None,
-    threads: int = 1,
+    threads: int | None = None,
     seed: int = 0,
     max_rolls: int | None = None,
     start: Plan | None = None,
     disable: Collection[str] = (),
-    node_selection: str = "depth-first",
+    node_selection: str | None = None,
     branching: Sequence[BranchingRule] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_message: Callable[[str], None] | None = None,
@@ -40,10 +51,10 @@ def solve(
 
     objective: "rolls-then-patterns" unless the instance names another; "patterns", "patterns-then-rolls", "rolls".
     time_limit: seconds, not counting the loading or compiling of kernels.
-    threads: with 1, a solve that ends before its time limit is reproducible for each `seed`.
+    threads: one per core up to 4 by default. With 1, a solve that needs no time limit is reproducible per `seed`.
     max_rolls, start: replace the instance's roll limit and starting plan.
     disable: names from `bnp.methods.components()`.
-    node_selection: "depth-first" or "best-bound", for branch-and-price.
+    node_selection: "depth-first" or "best-bound" for branch-and-price, in place of the method's choice.
     branching: rules to use in place of the built-in ones. Arc branching takes over where they find nothing.
     on_progress, on_message: called on the caller's thread. Without them, nothing is reported.
     """
@@ -52,9 +63,14 @@ def solve(
     _one_of(objective, chosen.objectives, f"objective for {method}")
     settings = Settings(
         seed=whole(seed, "seed"),
-        threads=min(whole(threads, "threads", positive=True), MAX_THREADS),
-        disable={_one_of(name, methods.components(), "component") for name in ([disable] if isinstance(disable, str) else disable)},
-        node_selection=_one_of(node_selection, NODE_SELECTION, "node selection"),
+        threads=_default_threads()
+        if threads is None
+        else min(whole(threads, "threads", positive=True), MAX_THREADS),
+        disable={
+            _one_of(name, methods.components(), "component")
+            for name in ([disable] if isinstance(disable, str) else disable)
+        },
+        node_selection=node_selection and _one_of(node_selection, NODE_SELECTION, "node selection"),
         branching=branching,
     )
     if branching is not None and not chosen.branches:
@@ -93,13 +109,20 @@ def solve(
     )
 
 
+def _default_threads() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 4)
+
+
 def _one_of(name: str, known: Iterable[str], what: str) -> str:
     if name not in known:
         raise InputError(f"unsupported {what}: {name!r}; choose from {', '.join(known)}")
     return name
 
 
-def _checked_start(instance: Instance, given: Plan | None, on_message: Callable[[str], None] | None) -> Plan | None:
+def _checked_start(
+    instance: Instance, given: Plan | None, on_message: Callable[[str], None] | None
+) -> Plan | None:
     """An invalid plan is an error if the caller gave it. The instance's own may just predate tighter limits."""
     start = instance.start if given is None else given
     if start is None or not (faults := check_plan(instance, start)):

@@ -1,7 +1,7 @@
 """Branch-cut-and-price on SCIP."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from pyscipopt import SCIP_RESULT
@@ -20,17 +20,27 @@ from bnp.stage import Stage, Steps
 SOURCE = "branch-and-price"
 CUT_ROUNDS_PER_NODE = 1
 
+Probe = Callable[[TreeNode], tuple[bool, float]]
+"""Tries to show that no plan of a node costs exactly its bound. Returns whether it did, and the effort."""
+
 
 class BranchAndPrice:
     """The search of one stage, starting from the given columns and cuts."""
 
-    def __init__(self, stage: Stage, columns: Iterable[Column] = (), cuts: Sequence[Row] = ()) -> None:
-        self.stage, self._run = stage, stage.run
+    def __init__(
+        self,
+        stage: Stage,
+        columns: Iterable[Column] = (),
+        cuts: Sequence[Row] = (),
+        node_selection: str = "depth-first",
+        probe: Probe | None = None,
+    ) -> None:
+        self.stage, self._run, self._probe = stage, stage.run, probe
         self.error: BaseException | None = None
         self._formulation = Formulation(stage)
         self._start_columns = [column for column in columns if self._formulation.has(column)]
         self._tree = Tree([*self._formulation.rows, *cuts], stage.bound)
-        self._key = NODE_SELECTION[self._run.settings.node_selection]
+        self._key = NODE_SELECTION[node_selection]
         self._nodes = {1: self._tree.root}
         """The open nodes, by SCIP's number."""
         self._focus: TreeNode | None = None
@@ -67,6 +77,10 @@ class BranchAndPrice:
             return True
         self._leave()
         self._focus, self._focus_number, self._cut_rounds = self._nodes[number], number, 0
+        if self._probe and not self._closed():
+            refuted, effort = self._probe(self._focus)
+            self._tree.raise_bound(self._focus, self._focus.bound + refuted)
+            self._effort += effort
         if self._closed():
             return False
         self._run.nodes += 1

@@ -19,7 +19,7 @@ ROUNDING = 1e-11
 
 SMOOTHING = 0.7
 ROUNDS_BEFORE_SMOOTHING = 4
-COLUMNS_PER_ROUND = 12
+MIN_COLUMNS_PER_ROUND = 12
 
 
 def round_up(bound: float) -> float:
@@ -75,19 +75,22 @@ class Generator:
 
     def price(self, duals: Floats, known: Container[Column], cost_weight: int = 1) -> list[Column]:
         formulation = self._formulation
-        levels = len(formulation.multiplicities)
+        levels, wanted = (
+            len(formulation.multiplicities),
+            max(MIN_COLUMNS_PER_ROUND, len(formulation.widths) // 2),
+        )
         with self._run.timed("pricing") as tally:
             profits = self.matrix.profits(duals, cost_weight * formulation.costs)
             if self._forbidden is not None:
                 profits.cell[self._forbidden] = -np.inf
-            priced = formulation.knapsack.price(profits, THRESHOLD, -(-COLUMNS_PER_ROUND // levels))
+            priced = formulation.knapsack.price(profits, THRESHOLD, -(-wanted // levels))
             self._effort += 2e-4 + 5e-11 * formulation.cells.size * min(formulation.instance.capacity, 20000)
             if not priced.complete:
                 return []
             self._raise_bound(duals, priced, cost_weight)
-            found = zip(priced.level.tolist(), priced.counts[: 4 * COLUMNS_PER_ROUND].tolist(), strict=False)
+            found = zip(priced.level.tolist(), priced.counts[: 4 * wanted].tolist(), strict=False)
             columns = [Column(level + 1, tuple(counts)) for level, counts in found]
-            columns = [column for column in columns if column not in known][:COLUMNS_PER_ROUND]
+            columns = [column for column in columns if column not in known][:wanted]
             tally.found += len(columns)
         return columns
 

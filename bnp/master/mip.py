@@ -12,6 +12,8 @@ from bnp.master.rows import Row
 from bnp.problem import Column
 from bnp.stage import Stage
 
+MAX_PIVOTS = 10_000
+
 
 def solve_restricted(
     formulation: Formulation, columns: Sequence[Column], cuts: Sequence[Row], max_nodes: int
@@ -24,6 +26,7 @@ def solve_restricted(
     model.setParams(
         {
             "limits/totalnodes": max_nodes,
+            "lp/iterlim": MAX_PIVOTS,
             "misc/catchctrlc": False,
             "misc/usesymmetry": 0,
             "presolving/maxrestarts": 0,
@@ -34,7 +37,9 @@ def solve_restricted(
             "randomization/randomseedshift": stage.run.settings.seed % 2**31,
         }
     )
-    model.includeEventhdlr(_StopWatcher(stage), "stop", "ends the solve when the stage stops")
+    model.includeEventhdlr(
+        _StopWatcher(stage), "stop", "ends the solve when the stage stops or the pivots are spent"
+    )
     variables = [model.addVar(vtype="I", obj=stage.cost(column.multiplicity)) for column in columns]
     for row in [*formulation.rows, *cuts]:
         line = row.coefficients(formulation.widths, multiplicities, counts)
@@ -56,9 +61,9 @@ class _StopWatcher(Eventhdlr):
         self._stage = stage
 
     def eventinit(self) -> None:
-        events = SCIP_EVENTTYPE.PRESOLVEROUND | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.NODESOLVED
+        events = SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.NODESOLVED
         self.model.catchEvent(events, self)
 
     def eventexec(self, event: Any) -> None:
-        if self._stage.stopped:
+        if self._stage.stopped or self.model.getNLPIterations() > MAX_PIVOTS:
             self.model.interruptSolve()

@@ -29,8 +29,7 @@ def solve_root(relaxation: Relaxation) -> Steps:
         yield 1e-3
         if not cuts:
             break
-        if len(values) % 3 == 0:
-            relaxation.drop_idle_cuts()
+        relaxation.drop_idle_cuts()
         relaxation.add_rows(cuts)
     if relaxation.cuts:
         relaxation.drop_idle_cuts()

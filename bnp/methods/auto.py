@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 import pricing
-from bnp.heuristics import neighbourhood
+from bnp.heuristics import neighbourhood, sequential
 from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
 from bnp.methods import Method, branch_and_price
-from bnp.search import profile
+from bnp.search import profile, profile_probe
 from bnp.search.inspection import solver as inspection
 from bnp.stage import Stage, Steps
 from bnp.team import Team
@@ -23,12 +23,12 @@ def assemble(team: Team) -> None:
         team.add("root-lp", _patterns(team))
     elif Formulation.fits(stage):
         team.add("root-lp", _rolls(team))
+        team.add(sequential.NAME, sequential.value_correction(stage), 0.5, heuristic=True, delay=0.02)
 
 
 def _rolls(team: Team) -> Steps:
-    stage = team.stage
-    root = yield from branch_and_price.root_of(stage)
-    if not stage.stopped:
+    root = yield from branch_and_price.root_of(team.stage)
+    if not team.stage.stopped:
         branch_and_price.add_dives(team, root)
         team.add("lp-tree", _lp_trees(team, root), delay=0.1)
 
@@ -38,9 +38,8 @@ def _patterns(team: Team) -> Steps:
     duals = yield from _roll_duals(stage)
     team.add("profile-search", profile.profile_search(stage, duals), partial(_profile_share, stage))
     if stage.setup_cost:
-        team.add(
-            neighbourhood.NAME, neighbourhood.neighbourhood_search(stage, duals), share=0.5, heuristic=True
-        )
+        steps = neighbourhood.neighbourhood_search(stage, duals)
+        team.add(neighbourhood.NAME, steps, partial(_neighbourhood_share, stage), heuristic=True)
     if Formulation.fits(stage):
         team.add("lp-tree", _lp_trees(team, None), delay=0.01)
 
@@ -49,6 +48,11 @@ def _profile_share(stage: Stage) -> float:
     """The number of profiles grows steeply with the number of patterns, while the LP gains in strength."""
     patterns = stage.max_patterns or min(stage.bound, stage.cutoff)
     return float(np.interp(patterns, [6, 7, 8, 9, 11], [2.0, 1.0, 0.3, 0.05, 0.005]))
+
+
+def _neighbourhood_share(stage: Stage) -> float:
+    """A wide gap is more likely the plan's fault, a narrow one the bound's."""
+    return float(np.interp(stage.cutoff - stage.bound, [1, 2, 4, 8], [0.15, 0.3, 0.8, 2.5]))
 
 
 def _roll_duals(stage: Stage) -> Generator[float, None, Floats | None]:
@@ -69,17 +73,24 @@ def _roll_duals(stage: Stage) -> Generator[float, None, Floats | None]:
 def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
     """Search by inspection while the columns are few enough, and by branch-and-price otherwise."""
     stage = team.stage
-    enabled = stage.run.enabled("inspection") and stage.run.settings.branching is None
-    search = inspection.Inspection(stage, stage.run.roll_duals)
-    for _ in range(stage.run.settings.threads - 1):
-        team.add("inspection", search.assist(), heuristic=True)
-    if root is None:
-        if enabled and (yield from search.over_all_columns()):
+    # The compiled tree cannot call a user's rules.
+    inspects = stage.run.enabled(inspection.NAME) and stage.run.settings.branching is None
+    with inspection.Inspection(team) as search:
+        if root is None:
+            if inspects and (yield from search.over_all_columns()):
+                return
+            root = yield from branch_and_price.root_of(stage)
+        if inspects and (yield from search.over_cheap_columns(root)):
             return
-        root = yield from branch_and_price.root_of(stage)
-    if enabled and (yield from search.over_cheap_columns(root)):
+    if stage.stopped:
         return
-    branch_and_price.add_tree(team, root)
+    probe = (
+        profile_probe.ProfileProbe(stage)
+        if stage.setup_cost and stage.run.enabled(profile_probe.NAME)
+        else None
+    )
+    # Others find the plans, so the tree works on the bound.
+    branch_and_price.add_tree(team, root, "best-bound" if stage.counts_patterns else "depth-first", probe)
 
 
 def _warm_up() -> None:
@@ -91,7 +102,7 @@ def _warm_up() -> None:
 
 METHOD = Method(
     name="auto",
-    summary="Profile search, branch-and-cut by inspection, branch-and-price and neighbourhood search together.",
+    summary="Profile search, two LP trees and neighbourhood search, sharing plans and bounds.",
     source="this project",
     assemble=assemble,
     warm_up=_warm_up,

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import pricing
 from bnp.heuristics import diving, restricted_master
-from bnp.master.branch_and_price import SOURCE, BranchAndPrice
+from bnp.master.branch_and_price import SOURCE, BranchAndPrice, Probe
 from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
 from bnp.master.root import solve_root
@@ -28,11 +28,14 @@ def root_of(stage: Stage) -> Generator[float, None, Relaxation]:
     return root
 
 
-def add_tree(team: Team, root: Relaxation) -> None:
-    stage, tree = team.stage, BranchAndPrice(team.stage, root.columns, root.cuts)
+def add_tree(team: Team, root: Relaxation, node_selection: str, probe: Probe | None = None) -> BranchAndPrice:
+    """`node_selection` applies unless the user has chosen one."""
+    stage = team.stage
+    tree = BranchAndPrice(
+        stage, root.columns, root.cuts, stage.run.settings.node_selection or node_selection, probe
+    )
     team.add(SOURCE, tree.steps())
-    mip = restricted_master.restricted_master(stage, lambda: [*root.columns, *tree.columns], root.cuts)
-    team.add(restricted_master.NAME, mip, share=0.05, heuristic=True, delay=0.5)
+    return tree
 
 
 def add_dives(team: Team, root: Relaxation) -> None:
@@ -45,7 +48,11 @@ def _root_then_tree(team: Team) -> Steps:
     root = yield from root_of(team.stage)
     if not team.stage.stopped:
         add_dives(team, root)
-        add_tree(team, root)
+        tree = add_tree(team, root, "depth-first")
+        mip = restricted_master.restricted_master(
+            team.stage, lambda: [*root.columns, *tree.columns], root.cuts
+        )
+        team.add(restricted_master.NAME, mip, share=0.05, heuristic=True, delay=0.5)
 
 
 METHOD = Method(

@@ -10,6 +10,7 @@ COMPONENTS = {
     "dual-smoothing": "Pricing at a blend of the LP's duals and the best ones so far.",
     **{plugin.name: plugin.__doc__ or "" for plugin in (*FAMILIES, *RULES)},
     "first-fit": "First-fit decreasing.",
+    "value-correction": "Sequential value correction for the fewest rolls.",
     "diving": "Rounding with column generation and limited backtracking.",
     "restricted-master": "The integer program over the generated columns.",
     "branch-and-price": "The search tree on SCIP.",
@@ -18,5 +19,6 @@ COMPONENTS = {
     "reduced-cost-fixing": "Removal of columns at the nodes of the inspection tree.",
     "strong-branching": "Trial LPs for several branches in the inspection tree.",
     "profile-search": "Enumeration of multiplicity profiles.",
+    "profile-in-tree": "The profile search at the nodes of branch-and-price.",
     "neighbourhood-search": "Re-solving a few patterns of the best plan.",
 }

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Generator
 from functools import cache
+from typing import Self
 
 from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
@@ -15,7 +16,8 @@ from bnp.search.inspection.tree import NAME, Search, Tree
 from bnp.search.inspection.worker import Worker
 from bnp.settings import Settings
 from bnp.stage import Stage, Steps
-from pricing import Floats, Priced
+from bnp.team import Team
+from pricing import Priced
 
 MAX_COLUMNS = 150_000
 
@@ -23,16 +25,22 @@ MAX_COLUMNS = 150_000
 class Inspection:
     """Both ways to search return False if there are too many columns, and True once the stage stops."""
 
-    def __init__(self, stage: Stage, roll_duals: Floats | None) -> None:
-        self._stage, self._roll_duals = stage, roll_duals
+    def __init__(self, team: Team) -> None:
+        self._team, self._stage = team, team.stage
         self._search: Search | None = None
-        self._active = True
+        self._assisted = self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closed = True
 
     def over_all_columns(self) -> Generator[float, None, bool]:
         """One tree over the columns within the waste bounds."""
         stage = self._stage
         formulation = Formulation(stage)
-        columns = within_waste(formulation, self._roll_duals, MAX_COLUMNS)
+        columns = within_waste(formulation, stage.run.roll_duals, MAX_COLUMNS)
         yield 1e-3 + 3e-7 * (len(columns.level) if columns.complete else MAX_COLUMNS)
         if not columns.complete:
             return stage.stopped
@@ -57,13 +65,12 @@ class Inspection:
             yield from self._decide((yield from self._plant(formulation, columns)), target)
         return stage.stopped
 
-    def assist(self) -> Steps:
+    def _assist(self) -> Steps:
         """Work for a further thread, on whichever search is under way."""
-        while not self._stage.stopped:
-            if self._search and not self._search.over:
+        while not self._closed:
+            if self._search:
                 yield from self._search.work()
-            time.sleep(1e-3)
-            yield 0.01
+            yield from _wait()
 
     def _plant(self, formulation: Formulation, columns: Priced) -> Generator[float, None, Tree | None]:
         if not len(columns.level):
@@ -79,14 +86,23 @@ class Inspection:
             stage.prove(target + 1, NAME)
             return
         self._search = search = Search(tree, target)
+        if not self._assisted:
+            self._assisted = True
+            for _ in range(stage.run.settings.threads - 1):
+                self._team.add(NAME, self._assist(), heuristic=True, delay=0.05)
         yield from search.work()
         while not search.over:
-            time.sleep(1e-4)  # another thread holds the last open node
+            yield from _wait()  # another thread holds the last open nodes
             yield from search.work()
         if search.plan:
             stage.offer(search.plan, NAME)
         elif search.refuted:
             stage.prove(target + 1, NAME)
+
+
+def _wait() -> Steps:
+    time.sleep(2e-4)
+    yield 2e-3
 
 
 def _lowest_open(stage: Stage) -> int:

@@ -1,0 +1,50 @@
+"""Sequential value correction for the fewest rolls."""
+
+import numpy as np
+
+from bnp.problem import Column
+from bnp.stage import Stage, Steps
+from pricing import Knapsack, Profits
+
+NAME = "value-correction"
+ATTEMPTS = 8
+
+
+def value_correction(stage: Stage) -> Steps:
+    """Cut the most valuable pattern as often as possible, and repeat.
+
+    A piece is first worth a little more than its width, the wider the more. After each plan, pieces
+    of wasteful patterns gain value, so that the next plan places them earlier.
+    """
+    instance, random = stage.instance, stage.run.random(NAME)
+    shares = np.array(instance.widths) / instance.capacity
+    values = shares**1.002
+    for _ in range(ATTEMPTS):
+        left, plan = np.array(instance.demands), []
+        while left.any() and not stage.stopped:
+            knapsack = Knapsack(
+                instance.widths,
+                left,
+                instance.capacity,
+                [1],
+                [instance.min_load],
+                instance.max_pieces,
+                instance.max_distinct,
+                stage.stop,
+            )
+            cells = knapsack.cells
+            priced = knapsack.price(Profits(np.zeros(1), values[cells.item] * cells.count), 0.0)
+            yield 5e-4 + 1e-10 * cells.size * min(instance.capacity, 20000)
+            if not len(priced.level):
+                break
+            counts = priced.counts[0]
+            multiplicity = int((left[counts > 0] // counts[counts > 0]).min())
+            left -= multiplicity * counts
+            plan.append(Column(multiplicity, tuple(counts.tolist())))
+        if left.any():
+            return
+        stage.offer(plan, NAME)
+        charged = (
+            sum(n * np.array(counts) * shares / (shares @ counts) for n, counts in plan) / instance.demands
+        )
+        values += random.uniform(0.2, 0.6) * (charged**1.002 - values)
