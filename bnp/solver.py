@@ -49,9 +49,10 @@ def solve(
 ) -> Result:
     """Find a plan and prove a bound. At the time limit or on Ctrl-C, return the best so far.
 
-    objective: "rolls-then-patterns" unless the instance names another; "patterns", "patterns-then-rolls", "rolls".
+    objective: "rolls-then-patterns", "patterns", "patterns-then-rolls" or "rolls"; by default the
+        instance's, or else the first.
     time_limit: seconds, not counting the loading or compiling of kernels.
-    threads: one per core up to 4 by default. With 1, a solve that needs no time limit is reproducible per `seed`.
+    threads: one per core, up to 4, by default. With 1, the search depends on `seed` alone.
     max_rolls, start: replace the instance's roll limit and starting plan.
     disable: names from `bnp.methods.components()`.
     node_selection: "depth-first" or "best-bound" for branch-and-price, in place of the method's choice.
@@ -123,7 +124,7 @@ def _one_of(name: str, known: Iterable[str], what: str) -> str:
 def _checked_start(
     instance: Instance, given: Plan | None, on_message: Callable[[str], None] | None
 ) -> Plan | None:
-    """An invalid plan is an error if the caller gave it. The instance's own may just predate tighter limits."""
+    """An invalid plan is an error if the caller gave it. The instance's own may predate tighter limits."""
     start = instance.start if given is None else given
     if start is None or not (faults := check_plan(instance, start)):
         return start

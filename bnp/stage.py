@@ -43,6 +43,8 @@ class Stage:
         """The cost of `plan`."""
         self.bound: float = 0
         """No plan costs less. Infinite if there is no plan."""
+        self.prover = ""
+        """The source of `bound`."""
         self.root_bound: float | None = None
         self.stop = stop_flag()
         """Set when the stage is solved or must end. Kernels poll it."""
@@ -103,7 +105,7 @@ class Stage:
         with self._lock:
             bound = self.best if bound >= self.cutoff else bound
             if bound > self.bound:
-                self.bound = bound
+                self.bound, self.prover = bound, source
                 self._changed(source)
 
     def snapshot(self) -> tuple[tuple[Column, ...] | None, float]:

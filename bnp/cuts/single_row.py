@@ -50,7 +50,10 @@ class SingleRowCuts(ABC):
 def cut_row(item: int | None, function: Floats) -> Row:
     if item is None:
         return Row(upper=function[-1], on_multiplicity=lambda n: function[n])
-    return Row(upper=function[-1], on_items={item: lambda n, a: function[n * a]})
+    # Less a multiple of the demand equation, to which the cut would otherwise be almost parallel.
+    slope = np.floor(function[-1] / (len(function) - 1) * 2**16) / 2**16
+    level = function - slope * np.arange(len(function))
+    return Row(upper=level[-1], on_items={item: lambda n, a: level[n * a]})
 
 
 @lru_cache(maxsize=512)

@@ -1,6 +1,6 @@
 """The master's LP outside a search tree, for the root and for dives."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
@@ -13,6 +13,15 @@ from bnp.master.rows import Row
 from bnp.problem import Column
 from bnp.stage import Steps
 from pricing import Floats
+
+BASIC = 1
+"""SCIP_BASESTAT_BASIC"""
+PIVOTS_PER_STEP = 400
+REMEDIES: tuple[Callable[[LP], None], ...] = (
+    lambda lp: lp.setIntParam(SCIP_LPPARAM.SCALING, 1),
+    lambda lp: lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, 1e-6),
+    lambda lp: lp.setIntParam(SCIP_LPPARAM.SCALING, 2),
+)
 
 
 class Relaxation:
@@ -30,12 +39,18 @@ class Relaxation:
         self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, THRESHOLD / 2)
         self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
         self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, PIVOTS_PER_STEP)
         self._dual_simplex = False
         self.matrix = Matrix(formulation, [])
-        self._artificials = 0
+        self._artificials, self._density = 0, 0.0
         self.add_rows(formulation.rows)
         self._add_artificials()
         self.add_columns(columns)
+
+    @property
+    def solved(self) -> bool:
+        """False before the first solve and after a numerical failure: there is then no solution to read."""
+        return bool(np.isfinite(self.value))
 
     @property
     def cuts(self) -> list[Row]:
@@ -56,6 +71,7 @@ class Relaxation:
         self.stage.run.columns += len(new)
         multiplicities, counts = as_arrays(new, len(self.formulation.widths))
         entries = [_sparse(line) for line in self.matrix.coefficients(multiplicities, counts)]
+        self._density = sum(map(len, entries)) / len(new) / len(self.matrix.rows)
         self._lp.addCols(entries, self.formulation.costs[multiplicities - 1].tolist())
         self._multiplicities = np.concatenate([self._multiplicities, multiplicities])
         self._counts = np.concatenate([self._counts, counts])
@@ -64,13 +80,13 @@ class Relaxation:
     def add_rows(self, rows: Sequence[Row]) -> None:
         for row in rows:
             line = row.coefficients(self.formulation.widths, self._multiplicities, self._counts)
-            self._lp.addRow(_sparse(line, self._artificials), *self._sides(row.lower, row.upper))
+            excuse = [(0, -1.0 if row.lower == -np.inf else 1.0)] if self._artificials else []
+            self._lp.addRow(excuse + _sparse(line, self._artificials), *self._sides(row.lower, row.upper))
         self._use([*self.matrix.rows, *(TabulatedRow(row, self.formulation) for row in rows)])
 
     def drop_idle_cuts(self) -> None:
-        """Remove the cuts that the solution leaves slack."""
-        activity = np.array(self._lp.getActivity())
-        idle = np.minimum(self.matrix.upper - activity, activity - self.matrix.lower) > 1e-4
+        """Remove the cuts whose slack is basic, which leaves the solution optimal."""
+        idle = np.array(self._lp.getBase()[1]) == BASIC
         idle[: len(self.formulation.rows)] = False
         for index in np.flatnonzero(idle)[::-1].tolist():
             self._lp.delRows(index, index)
@@ -82,7 +98,7 @@ class Relaxation:
         self._use(self.matrix.rows)
         for index, sides in enumerate(zip(self.matrix.lower, self.matrix.upper, strict=True)):
             self._lp.chgSide(index, *self._sides(*sides))
-        blocked = (self._counts * self._multiplicities[:, None] > self.remaining).any(axis=1)
+        blocked = np.count_nonzero(self._counts * self._multiplicities[:, None] > self.remaining, axis=1) > 0
         for index in np.flatnonzero(blocked != self._blocked).tolist():
             self._lp.chgBound(self._artificials + index, 0.0, 0.0 if blocked[index] else self._lp.infinity())
         self._blocked = blocked
@@ -93,7 +109,9 @@ class Relaxation:
         With `to_integer`, it suffices that the bound and the value round up to the same integer.
         """
         while not self.stage.stopped:
-            yield self._solve()
+            yield from self._solve()
+            if not self.solved:
+                return
             if to_integer and round_up(self.generator.bound) >= round_up(self.value):
                 return
             columns, effort = self.generator.improve(np.array(self._lp.getDual()), self.columns)
@@ -113,12 +131,27 @@ class Relaxation:
         ]
         return Node(self.formulation.instance, columns, values[used], self.formulation.max_rolls)
 
-    def _solve(self) -> float:
-        with self.stage.run.timed("lp"):
-            self.value = self._lp.solve(dual=self._dual_simplex)
+    def _solve(self) -> Steps:
+        """Pivot in short runs, since the LP solver holds the GIL. After a failure, try more careful settings."""
+        rows, remedies = len(self.matrix.rows), list(REMEDIES)
+        per_pivot = 5e-6 + rows * (1e-7 + 2e-9 * self._density * (len(self.columns) + 10 * rows))
+        self.value = np.inf
+        for _ in range(10 + rows // 10):
+            try:
+                with self.stage.run.timed("lp"):
+                    value = self._lp.solve(dual=self._dual_simplex)
+                pivots = self._lp.getNIterations()
+            except Exception:  # PySCIPOpt raises nothing more specific
+                value, pivots = np.inf, 0
+            yield 2e-4 + per_pivot * (20 + pivots)
+            if np.isfinite(value) and self._lp.isOptimal():
+                self.value = value
+                break
+            if self.stage.stopped or (pivots < PIVOTS_PER_STEP and not remedies):
+                break
+            if pivots < PIVOTS_PER_STEP:
+                remedies.pop(0)(self._lp)
         self._dual_simplex = False
-        size = len(self.columns) + 10 * len(self.matrix.rows)
-        return 2e-4 + 2e-8 * size * (10 + self._lp.getNIterations())
 
     def _use(self, rows: Sequence[TabulatedRow]) -> None:
         """Switch to these rows, less what the fixed columns contribute."""
@@ -135,10 +168,10 @@ class Relaxation:
         self.generator = Generator(self.matrix, cells.multiplicity * cells.count > self.remaining[cells.item])
 
     def _add_artificials(self) -> None:
-        """One per demand row, cutting a single piece; and free surplus where pieces can be left out."""
+        """One for all cuts, one per demand that cuts a piece, and free surplus where pieces can be left out."""
         formulation, items = self.formulation, range(len(self.formulation.widths))
         price = 10.0 * min(self.stage.cutoff + 1, 1000)
-        self._lp.addCols([[(item, 1.0)] for item in items], [price] * len(items))
+        self._lp.addCols([[], *([(item, 1.0)] for item in items)], [price] * (1 + len(items)))
         if not self.stage.counts_patterns and formulation.min_loads[0] <= formulation.widths[-1]:
             self._lp.addCols([[(item, -1.0)] for item in items])
         self._artificials = self._lp.ncols()

@@ -6,7 +6,8 @@ from bnp.master.relaxation import Relaxation
 from bnp.stage import Steps
 
 MAX_ROUNDS = 40
-MIN_GAIN = 0.003
+MAX_EFFORT = 8.0
+MIN_GAIN = 0.02
 """Cutting ends when three rounds together raise the LP by less than this."""
 
 
@@ -14,18 +15,21 @@ def solve_root(relaxation: Relaxation) -> Steps:
     """Solve the LP with cuts, and hand its bound, and its solution if integral, to the stage."""
     stage = relaxation.stage
     values: list[float] = []
+    spent = 0.0
     while True:
         for effort in relaxation.optimize():
             _report(relaxation)
+            spent += effort
             yield effort
-        if stage.stopped:
+        if stage.stopped or not relaxation.solved:
             return
         node = relaxation.solution()
         if plan := node.plan():
             stage.offer(plan, "root-lp")
         values.append(relaxation.value)
-        stalled = len(values) > MAX_ROUNDS or (len(values) > 3 and values[-1] - values[-4] < MIN_GAIN)
-        cuts = [] if stalled or not stage.counts_patterns else separate(node, stage.run)
+        stalled = len(values) > 3 and values[-1] - values[-4] < MIN_GAIN
+        cutting = stage.counts_patterns and len(values) <= MAX_ROUNDS and spent < MAX_EFFORT and not stalled
+        cuts = separate(node, stage.run) if cutting else []
         yield 1e-3
         if not cuts:
             break

@@ -7,6 +7,9 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Model, Nodesel, Pricer
 
 from bnp.master.generation import THRESHOLD
 
+MAX_PIVOTS = 30_000
+"""An LP that needs more is taken to be cycling."""
+
 Answer = TypeVar("Answer")
 
 
@@ -44,6 +47,7 @@ def build_model(search: Search) -> Any:
             "misc/catchctrlc": False,
             "conflict/enable": False,
             "numerics/dualfeastol": THRESHOLD,
+            "lp/iterlim": MAX_PIVOTS,
             "lp/presolving": False,
             "lp/scaling": 0,
             "lp/cleanupcols": False,
@@ -107,4 +111,8 @@ class _Selector(_Plugin, Nodesel):
         return {"selnode": self.model.getBestNode()}
 
     def nodecomp(self, first: Any, second: Any) -> int:
-        return -1 if self.guarded(lambda: self.search.precedes(first.getNumber(), second.getNumber()), True) else 1
+        return (
+            -1
+            if self.guarded(lambda: self.search.precedes(first.getNumber(), second.getNumber()), True)
+            else 1
+        )

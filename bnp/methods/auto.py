@@ -7,6 +7,7 @@ import numpy as np
 
 import pricing
 from bnp.heuristics import neighbourhood, sequential
+from bnp.master.branch_and_price import SOURCE
 from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
 from bnp.methods import Method, branch_and_price
@@ -41,13 +42,19 @@ def _patterns(team: Team) -> Steps:
         steps = neighbourhood.neighbourhood_search(stage, duals)
         team.add(neighbourhood.NAME, steps, partial(_neighbourhood_share, stage), heuristic=True)
     if Formulation.fits(stage):
-        team.add("lp-tree", _lp_trees(team, None), delay=0.01)
+        team.add("lp-tree", _lp_trees(team, None), partial(_tree_share, stage), delay=0.02)
 
 
 def _profile_share(stage: Stage) -> float:
     """The number of profiles grows steeply with the number of patterns, while the LP gains in strength."""
     patterns = stage.max_patterns or min(stage.bound, stage.cutoff)
-    return float(np.interp(patterns, [6, 7, 8, 9, 11], [2.0, 1.0, 0.3, 0.05, 0.005]))
+    return float(np.interp(patterns, [6, 8, 10, 12, 14], [2.0, 1.0, 0.4, 0.08, 0.01]))
+
+
+def _tree_share(stage: Stage) -> float:
+    """An LP that the profile search has left far behind is unlikely to catch up."""
+    lead = stage.bound - stage.root_bound if stage.root_bound and stage.prover == "profile-search" else 0
+    return float(np.interp(lead, [1, 2], [1.0, 0.15]))
 
 
 def _neighbourhood_share(stage: Stage) -> float:
@@ -90,7 +97,8 @@ def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
         else None
     )
     # Others find the plans, so the tree works on the bound.
-    branch_and_price.add_tree(team, root, "best-bound" if stage.counts_patterns else "depth-first", probe)
+    tree = branch_and_price.tree_from(root, "best-bound" if stage.counts_patterns else "depth-first", probe)
+    team.add(SOURCE, tree.steps(), partial(_tree_share, stage))
 
 
 def _warm_up() -> None:

@@ -28,14 +28,10 @@ def root_of(stage: Stage) -> Generator[float, None, Relaxation]:
     return root
 
 
-def add_tree(team: Team, root: Relaxation, node_selection: str, probe: Probe | None = None) -> BranchAndPrice:
+def tree_from(root: Relaxation, node_selection: str, probe: Probe | None = None) -> BranchAndPrice:
     """`node_selection` applies unless the user has chosen one."""
-    stage = team.stage
-    tree = BranchAndPrice(
-        stage, root.columns, root.cuts, stage.run.settings.node_selection or node_selection, probe
-    )
-    team.add(SOURCE, tree.steps())
-    return tree
+    chosen = root.stage.run.settings.node_selection or node_selection
+    return BranchAndPrice(root.stage, root.columns, root.cuts, chosen, probe)
 
 
 def add_dives(team: Team, root: Relaxation) -> None:
@@ -48,7 +44,8 @@ def _root_then_tree(team: Team) -> Steps:
     root = yield from root_of(team.stage)
     if not team.stage.stopped:
         add_dives(team, root)
-        tree = add_tree(team, root, "depth-first")
+        tree = tree_from(root, "depth-first")
+        team.add(SOURCE, tree.steps())
         mip = restricted_master.restricted_master(
             team.stage, lambda: [*root.columns, *tree.columns], root.cuts
         )
