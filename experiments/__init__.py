@@ -1,0 +1,1 @@
+"""Benchmarks. It imports `bnp` and `pricing`; they never import it."""

@@ -5,7 +5,6 @@ Run with `python -m experiments.pricing_benchmark`. All times are CPU times.
 
 import csv
 import json
-import os
 import statistics
 import time
 from collections.abc import Callable, Iterator
@@ -18,6 +17,7 @@ import pyscipopt
 
 from bnp.formats import read
 from bnp.problem import ScaledInstance, Scaling
+from experiments.data import folder
 from pricing import Floats, Ints, Knapsack, Profits, kernel
 
 THRESHOLD = 1 + 1e-6  # a column costs 1
@@ -168,7 +168,7 @@ def fiber_roots(data: Path) -> Iterator[tuple[str, Root]]:
 
 def run(data: Path | None = None) -> dict[str, float]:
     """Means over the instances; a speed-up is a ratio of such means."""
-    data = data or Path(os.environ.get("BNP_DATA", Path(__file__).parents[2] / "shared"))
+    data = data or folder()
     rows = [measure(root) for _, root in fiber_roots(data)]
     mean = {key: statistics.mean(row[key] for row in rows) for key in rows[0]}
     return {

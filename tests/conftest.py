@@ -1,8 +1,9 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from experiments.data import folder as data_folder
 
 for name, examples in {"quick": 100, "thorough": 3000}.items():
     settings.register_profile(
@@ -14,7 +15,7 @@ settings.load_profile(os.environ.get("BNP_TEST_PROFILE", "quick"))
 @pytest.fixture(scope="session")
 def data():
     """The folder with the public instances and their reference values."""
-    folder = Path(os.environ.get("BNP_DATA", Path(__file__).parents[2] / "shared"))
+    folder = data_folder()
     if not (folder / "instances").is_dir():
         pytest.skip(f"no benchmark data in {folder}; set BNP_DATA")
     return folder

@@ -5,10 +5,13 @@ import math
 from hypothesis import strategies as st
 
 import bnp
+from bnp.cuts import FAMILIES
 from bnp.run import Run
 from bnp.settings import Settings
 from bnp.stage import Stage
 from tests import brute
+
+NO_CUTS = {"disable": [family.name for family in FAMILIES]}
 
 
 def as_instance(tiny, **settings):

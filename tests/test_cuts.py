@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from pyscipopt import LP
 
 from bnp import Node
 from bnp.cuts import FAMILIES
@@ -27,6 +28,15 @@ def test_no_way_to_fill_a_row_violates_a_function(family):
     assert checked > 100
 
 
+def random_vertex(tiny, columns, rolls, rng):
+    lp = LP()
+    lp.addRows([[] for _ in range(len(tiny.demands) + 1)], [*tiny.demands, 0], [*tiny.demands, rolls])
+    entries = [[(i, n * a) for i, a in enumerate((*counts, 1)) if a] for n, counts in columns]
+    lp.addCols(entries, rng.uniform(1, 2, len(columns)).tolist())
+    lp.solve()
+    return np.array(lp.getPrimal())
+
+
 @each_family
 @given(brute.tiny_instances(items=3), st.integers(0, 2**32))
 def test_separated_cuts_cut_off_the_point_and_keep_every_plan(family, tiny, seed):
@@ -34,7 +44,7 @@ def test_separated_cuts_cut_off_the_point_and_keep_every_plan(family, tiny, seed
     assume(front)
     rng, rolls = np.random.default_rng(seed), front[0][1]
     columns = [column for column in brute.columns(tiny) if column.multiplicity <= rolls]
-    point = Node(tiny, columns, rng.random(len(columns)) * (rng.random(len(columns)) < 0.3), rolls)
+    point = Node(tiny, columns, random_vertex(tiny, columns, rolls, rng), rolls)
     cuts = family.separate(point)
     assume(cuts)
     assert all(point.activity(cut) > cut.upper for cut in cuts)

@@ -20,9 +20,7 @@ from bnp.master.node import as_arrays
 from bnp.master.relaxation import Relaxation
 from bnp.master.root import solve_root
 from tests import brute
-from tests.stages import exhaust, stages
-
-NO_CUTS = {"disable": ["superadditive-rolls", "superadditive-demands", "dual-feasible"]}
+from tests.stages import NO_CUTS, exhaust, stages
 
 
 def all_columns(formulation):
@@ -38,7 +36,11 @@ def full_lp(formulation, rows):
     columns, lp = all_columns(formulation), LP()
     lp.addCols([[] for _ in columns], [formulation.stage.cost(n) for n, _ in columns])
     for row, line in zip(rows, coefficients(formulation, rows, columns), strict=True):
-        lp.addRow([(j, v) for j, v in enumerate(line) if v], max(row.lower, -lp.infinity()), min(row.upper, lp.infinity()))
+        lp.addRow(
+            [(j, v) for j, v in enumerate(line) if v],
+            max(row.lower, -lp.infinity()),
+            min(row.upper, lp.infinity()),
+        )
     value = lp.solve()
     assert lp.isOptimal()
     return value
@@ -102,7 +104,9 @@ def test_the_root_lp_equals_the_lp_over_all_columns(case):
     assert stage.bound <= optimum
     stage.stop[0] = 0
     exhaust(relaxation.optimize())
-    assert relaxation.generator.bound == pytest.approx(full_lp(formulation, [*formulation.rows, *relaxation.cuts]), abs=1e-5)
+    assert relaxation.generator.bound == pytest.approx(
+        full_lp(formulation, [*formulation.rows, *relaxation.cuts]), abs=1e-5
+    )
 
 
 @given(brute.tiny_instances(items=5))

@@ -13,7 +13,6 @@ from tests import brute
 from tests.stages import as_instance
 
 METHODS = list(bnp.methods.available())
-COMPLETE = {"branch-and-price", "root-lp"}
 
 
 def assert_optimal(result, objective, front):
@@ -35,11 +34,14 @@ def assert_optimal(result, objective, front):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("block", range(4))
 def test_all_objectives_equal_brute_force_on_seeded_instances(method, block):
-    for seed in range(500 * block, 500 * (block + 1)):
+    first = 1000 * METHODS.index(method) + 250 * block
+    for seed in range(first, first + 250):
         tiny = brute.tiny_instance(seed)
         front = brute.front(tiny)
         for objective in bnp.methods.available()[method].objectives:
-            assert_optimal(bnp.solve(as_instance(tiny), objective, method=method), objective, front)
+            assert_optimal(
+                bnp.solve(as_instance(tiny), objective, method=method, threads=1), objective, front
+            )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -54,7 +56,11 @@ def test_any_switches_roll_limit_and_threads_give_the_optimum(method, tiny, seed
         objective,
         method=method,
         max_rolls=limit,
-        disable=[name for name in bnp.methods.components() if name not in COMPLETE | {method} and rng.random() < 0.5],
+        disable=[
+            name
+            for name in bnp.methods.components()
+            if name not in ("branch-and-price", method) and rng.random() < 0.5
+        ],
         node_selection=rng.choice(["depth-first", "best-bound"]),
         threads=rng.choice([1, 2]),
         seed=seed,

@@ -27,15 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     seconds = option_type(lambda text: float(exact(text, "the time limit")))
     add("--time-limit", type=seconds, metavar="S", help="seconds for each instance (default: no limit)")
     threads = option_type(partial(whole, what="the number of threads", positive=True))
-    add("--threads", type=threads, default=1, metavar="N", help="most threads to use (default: 1)")
+    add("--threads", type=threads, metavar="N", help="1 is reproducible (default: one per core, up to 4)")
     seed = option_type(partial(whole, what="the seed"))
     add("--seed", type=seed, default=0, metavar="N", help="seed of all random choices (default: 0)")
     switched_off = "components to switch off; `bnp methods` lists them"
     add("--disable", type=_names, action="extend", default=[], metavar="NAME[,NAME]", help=switched_off)
     orders = ("depth-first", "best-bound")
-    add(
-        "--node-selection", choices=orders, default=orders[0], help="order of the tree (default: depth-first)"
-    )
+    add("--node-selection", choices=orders, help="order of the branch-and-price tree")
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one line of JSON for each instance, not a table")

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from bnp.cuts.divisibility import Divisibility
 from bnp.cuts.fekete_schepers import FeketeSchepers
 from bnp.cuts.single_row import SingleRowCuts
 from bnp.cuts.superadditive import SuperadditiveDemands, SuperadditiveRolls
@@ -17,7 +18,12 @@ class Separator(Protocol):
         """Rows that the node's solution violates and every plan satisfies."""
 
 
-FAMILIES: tuple[SingleRowCuts, ...] = (SuperadditiveRolls(), SuperadditiveDemands(), FeketeSchepers())
+FAMILIES: tuple[SingleRowCuts, ...] = (
+    SuperadditiveRolls(),
+    SuperadditiveDemands(),
+    FeketeSchepers(),
+    Divisibility(),
+)
 
 
 def separate(node: Node, run: Run) -> list[Row]:

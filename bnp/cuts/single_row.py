@@ -1,4 +1,4 @@
-"""Cuts that come from one row Σ v·λ ≤ b: v = n·a_i and b = d_i for a demand, v = n and b = K for the rolls."""
+"""Cuts from one row: a demand Σ v·λ = b with v = n·a_i, or the roll limit Σ v·λ ≤ b with v = n."""
 
 from abc import ABC, abstractmethod
 from functools import lru_cache
@@ -23,7 +23,7 @@ class SingleRowCuts(ABC):
 
     @abstractmethod
     def functions(self, amounts: Ints, side: int, most: int) -> Ints:
-        """f(v) for up to `most` functions a kind, one per array column. `amounts` is the column 0, 1, …, b."""
+        """f(v) for up to `most` functions a kind, one per array column; `amounts` is 0 … b."""
 
     def separate(self, node: Node) -> list[Row]:
         """The most violated cut of each row."""

@@ -132,7 +132,7 @@ class Relaxation:
         return Node(self.formulation.instance, columns, values[used], self.formulation.max_rolls)
 
     def _solve(self) -> Steps:
-        """Pivot in short runs, since the LP solver holds the GIL. After a failure, try more careful settings."""
+        """Pivot in short runs, since the LP solver holds the GIL. After a failure, try other settings."""
         rows, remedies = len(self.matrix.rows), list(REMEDIES)
         per_pivot = 5e-6 + rows * (1e-7 + 2e-9 * self._density * (len(self.columns) + 10 * rows))
         self.value = np.inf
@@ -168,7 +168,7 @@ class Relaxation:
         self.generator = Generator(self.matrix, cells.multiplicity * cells.count > self.remaining[cells.item])
 
     def _add_artificials(self) -> None:
-        """One for all cuts, one per demand that cuts a piece, and free surplus where pieces can be left out."""
+        """One for all cuts, one per demand, and free surplus where pieces can simply be left out."""
         formulation, items = self.formulation, range(len(self.formulation.widths))
         price = 10.0 * min(self.stage.cutoff + 1, 1000)
         self._lp.addCols([[], *([(item, 1.0)] for item in items)], [price] * (1 + len(items)))

@@ -1,0 +1,57 @@
+"""The profile search inside branch-and-price, within the multiplicities that a node's branches allow."""
+
+import math
+
+from bnp.master.rows import UNLIMITED
+from bnp.master.tree import TreeNode
+from bnp.search.profile import search_profile
+from bnp.stage import Stage
+
+NAME = "profile-in-tree"
+BUDGET = 0.03
+MOST_PATTERNS = 12
+
+
+class ProfileProbe:
+    """Refutes a node's plans with exactly `node.bound` patterns, or finds a plan with so many."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
+        self._reach = 18.0
+        """The largest log of the number of profiles worth trying. It grows with success and shrinks with failure."""
+
+    def __call__(self, node: TreeNode) -> tuple[bool, float]:
+        """Whether they are refuted, and the effort."""
+        stage = self._stage
+        if not 0 < node.bound <= MOST_PATTERNS:
+            return False, 0.0
+        ranges = multiplicity_ranges(node, int(node.bound), max(stage.instance.demands))
+        size = sum(math.log(max(high - low + 1, 1)) for low, high in ranges)
+        if size > self._reach:
+            self._reach += 0.02
+            return False, 0.0
+        with stage.run.timed(NAME) as tally:
+            outcome = search_profile(
+                stage.instance, ranges, BUDGET, stage.run.roll_duals, stage.stop, stage.max_rolls
+            )
+            tally.found += outcome.refuted
+        if outcome.plan:
+            stage.offer(outcome.plan, NAME)
+        self._reach = self._reach + 0.5 if outcome.refuted else min(self._reach, size) - 0.5
+        return outcome.refuted, outcome.effort
+
+
+def multiplicity_ranges(node: TreeNode, patterns: int, largest: int) -> list[tuple[int, int]]:
+    """The limits on the k-th largest multiplicity that the branches leading to a node imply."""
+    low, high = [1] * patterns, [largest] * patterns
+    while node.parent:
+        for row in node.rows:
+            ((columns, _),) = row.on_sets
+            least, most = columns.multiplicity
+            for k in range(patterns):
+                if k < row.lower:
+                    low[k] = max(low[k], least)
+                if k >= row.upper and most == UNLIMITED and not columns.items:
+                    high[k] = min(high[k], least - 1)
+        node = node.parent
+    return list(zip(low, high, strict=True))

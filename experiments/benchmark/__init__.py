@@ -1,0 +1,1 @@
+"""`python -m experiments.benchmark` measures the figures in docs/benchmarks.md."""

@@ -1,0 +1,73 @@
+"""The benchmarks of size and of start-up, on generated instances."""
+
+import random
+import resource
+import subprocess
+import sys
+import time
+from statistics import median
+
+import bnp
+from experiments import data
+from experiments.benchmark.page import table
+from experiments.benchmark.runs import in_processes
+
+
+def large_instance(demand_factor: int = 1, width_factor: int = 1) -> bnp.Instance:
+    """150 widths from 1% to 50% of the roll. Scaled widths are jittered, so that their gcd stays 1."""
+    rng = random.Random(1)
+    orders = [(width, rng.randint(1, 100)) for width in rng.sample(range(100, 5000), 150)]
+    scaled = [(w * width_factor - rng.randrange(width_factor), d * demand_factor) for w, d in orders]
+    return bnp.Instance.of(10_000 * width_factor, scaled)
+
+
+def _measure(instance: bnp.Instance, time_limit: float) -> list[str]:
+    events: list[bnp.Progress] = []
+    result = bnp.solve(instance, time_limit=time_limit, threads=2, on_progress=events.append)
+    moments = [
+        next((f"{event.seconds:.3f}" for event in events if wanted(event)), "not reached")
+        for wanted in (
+            lambda event: event.best is not None,
+            lambda event: event.stage == "rolls" and event.best == event.bound,
+            lambda event: event.stage == "patterns" and event.source == "root-lp",
+        )
+    ]
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    return [*moments, f"{result.patterns_bound} to {result.patterns}", str(megabytes)]
+
+
+def scale() -> str:
+    cases = {
+        "as described": (large_instance(), 60),
+        "10 × demands": (large_instance(demand_factor=10), 30),
+        "10 × widths and roll": (large_instance(width_factor=10), 30),
+    }
+    rows = [[name, limit, *in_processes(_measure, [i], [limit])[0]] for name, (i, limit) in cases.items()]
+    header = [
+        "instance",
+        "limit s",
+        "first plan s",
+        "fewest rolls s",
+        "first LP bound s",
+        "patterns",
+        "peak MB",
+    ]
+    return table(header, rows)
+
+
+def start_up() -> str:
+    commands = [["--help"], ["solve", "examples/orders.csv", "--roll-width", "2500"]]
+    rows = []
+    for arguments in commands:
+        seconds = []
+        for _ in range(6):
+            started = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-m", "bnp", *arguments],
+                cwd=data.REPOSITORY,
+                check=True,
+                capture_output=True,
+            )
+            seconds.append(time.perf_counter() - started)
+        rows.append([f"`bnp {' '.join(arguments)}`", f"{median(seconds[1:]):.2f}"])
+    return table(["command", "whole process s"], rows)
