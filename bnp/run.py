@@ -27,6 +27,10 @@ class Run:
     def seconds(self) -> float:
         return time.perf_counter() - self._started
 
+    @property
+    def remaining(self) -> float:
+        return max(self.settings.time_limit - self.seconds, 0.0)
+
     def enabled(self, component: str) -> bool:
         return component not in self.settings.disable
 

@@ -1,5 +1,6 @@
 """The settings of a solve that its components read."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 class Settings:
     """See `bnp.solve` for the fields."""
 
+    time_limit: float = math.inf
     seed: int = 0
     threads: int = 1
     disable: Collection[str] = ()

@@ -63,6 +63,7 @@ def solve(
     chosen = methods.available()[_one_of(method, methods.available(), "method")]
     _one_of(objective, chosen.objectives, f"objective for {method}")
     settings = Settings(
+        time_limit=math.inf if time_limit is None else time_limit,
         seed=whole(seed, "seed"),
         threads=_default_threads()
         if threads is None
@@ -86,7 +87,7 @@ def solve(
         chosen.warm_up()
 
     run = Run(settings)
-    supervisor = Supervisor(run, math.inf if time_limit is None else time_limit, scaling.step, on_progress)
+    supervisor = Supervisor(run, scaling.step, on_progress)
     goals = tuple(objective.split("-then-"))
     search = Lexicographic(scaling.instance, scaling.max_rolls, chosen, supervisor)
     if scaling.indivisible:

@@ -20,8 +20,8 @@ GRACE = 0.6
 class Supervisor:
     """Solvers run on worker threads, because a thread inside compiled code cannot receive Ctrl-C."""
 
-    def __init__(self, run: Run, time_limit: float, unit: int, on_progress: Callable[[Progress], None] | None) -> None:
-        self.run, self.time_limit = run, time_limit
+    def __init__(self, run: Run, unit: int, on_progress: Callable[[Progress], None] | None) -> None:
+        self.run, self.time_limit = run, run.settings.time_limit
         self.interrupted = False
         self._unit, self._on_progress = unit, on_progress
         self._events: queue.SimpleQueue[Progress | Team] = queue.SimpleQueue()
@@ -29,7 +29,7 @@ class Supervisor:
 
     @property
     def out_of_time(self) -> bool:
-        return self.interrupted or self.run.seconds >= self.time_limit
+        return self.interrupted or not self.run.remaining
 
     def changed(self, stage: Stage, source: str) -> None:
         """Queue a report of an improvement; any thread may call this."""
@@ -62,7 +62,7 @@ class Supervisor:
             if stage.plan is not None and self.run.seconds >= content_after:
                 return
             try:
-                event = self._events.get(timeout=min(TICK, max(self.time_limit - self.run.seconds, 0)))
+                event = self._events.get(timeout=min(TICK, self.run.remaining))
                 working -= event is team
                 self._report(event)
             except queue.Empty:
@@ -82,5 +82,9 @@ class Supervisor:
 
     def _snapshot(self, stage: Stage, source: str) -> Progress:
         unit = self._unit if stage.roll_cost else 1
-        bound, best = (None if math.isinf(value) else int(value) * unit for value in (stage.bound, stage.best))
-        return Progress(stage.goal, self.run.seconds, self.run.nodes, self.run.columns, self.run.cuts, bound, best, source)
+        bound, best = (
+            None if math.isinf(value) else int(value) * unit for value in (stage.bound, stage.best)
+        )
+        return Progress(
+            stage.goal, self.run.seconds, self.run.nodes, self.run.columns, self.run.cuts, bound, best, source
+        )

@@ -1,11 +1,14 @@
 """How kernels are compiled, and how they are told to stop."""
 
+import functools
+import os
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
+from numba.extending import intrinsic, is_jitted
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -15,7 +18,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk and release the GIL."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    if cache := getattr(dispatcher, "_cache", None):
+        # Numba watches the function's own file only, and would go on running old copies of its callees.
+        cache._cache_file._source_stamp = sorted(_source_stamps(function.__module__))
+    return cast(Function, dispatcher)
+
+
+@functools.cache
+def _source_stamps(module: str) -> frozenset[tuple[str, float, int]]:
+    """The time and size of a module's file, and of all files whose kernels it imports."""
+    namespace = vars(sys.modules[module])
+    others = {value.__module__ for value in namespace.values() if is_jitted(value)} - {module}
+    status = os.stat(namespace["__file__"])
+    return frozenset([(module, status.st_mtime, status.st_size)]).union(*map(_source_stamps, others))
 
 
 def subkernel(function: Function, inline: bool = False) -> Function:

@@ -11,10 +11,10 @@ from pyscipopt import Model, quicksum
 from bnp.formats import read
 from bnp.heuristics import neighbourhood
 from bnp.heuristics.neighbourhood import neighbourhood_search
-from bnp.heuristics.neighbourhood_dive import DIVE
-from bnp.heuristics.neighbourhood_patterns import list_patterns, start_listing
-from bnp.heuristics.neighbourhood_plan import restore
-from bnp.heuristics.neighbourhood_simplex import MAX_LISTED, feasible, reset
+from bnp.heuristics.neighbourhood.dive import DIVE
+from bnp.heuristics.neighbourhood.patterns import list_patterns, start_listing
+from bnp.heuristics.neighbourhood.plan import restore
+from bnp.heuristics.neighbourhood.simplex import MAX_LISTED, feasible, reset
 from bnp.problem import Column, ScaledInstance, Scaling
 from bnp.run import Run
 from bnp.search.profile.state import MAX_DEMAND, SEARCH, new_record, set_instance

@@ -24,7 +24,7 @@ class BranchingRule(Protocol):
         """Sets of columns, the most promising first."""
 
 
-RULES = (
+RULES: tuple[BranchingRule, ...] = (
     MultiplicityAtLeast(),
     MultiplicityEqual(),
     ItemCountAtMultiplicity(),
@@ -37,11 +37,16 @@ RULES = (
 """The built-in rules, in the order in which they are tried."""
 
 
+def name_of(rule: BranchingRule) -> str:
+    """Its `name`, or else that of its class."""
+    return getattr(rule, "name", type(rule).__name__)
+
+
 def choose_branch(node: Node, run: Run) -> Columns | None:
     """A set with a fractional count. There is one unless the solution is integral."""
     chosen = run.settings.branching
     for rule in [*(RULES if chosen is None else [*chosen, Arcs()]), SingleColumn()]:
-        name = getattr(rule, "name", type(rule).__name__)
+        name = name_of(rule)
         if not run.enabled(name):
             continue
         with run.timed(name) as tally:

@@ -10,14 +10,6 @@ from bnp.master.node import Node
 from bnp.master.rows import Row
 from bnp.run import Run
 
-
-class Separator(Protocol):
-    name: str
-
-    def separate(self, node: Node) -> list[Row]:
-        """Rows that the node's solution violates and every plan satisfies."""
-
-
 FAMILIES: tuple[SingleRowCuts, ...] = (
     SuperadditiveRolls(),
     SuperadditiveDemands(),

@@ -1,1 +1,1 @@
-"""Primal heuristics, one a file. They offer plans to a stage and never prove anything."""
+"""Primal heuristics, one a module. They offer plans to a stage and never prove anything."""

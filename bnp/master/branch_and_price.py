@@ -19,6 +19,7 @@ from bnp.stage import Stage, Steps
 
 SOURCE = "branch-and-price"
 CUT_ROUNDS_PER_NODE = 1
+OVERTIME = 0.1
 
 Probe = Callable[[TreeNode], tuple[bool, float]]
 """Tries to show that no plan of a node costs exactly its bound. Returns whether it did, and the effort."""
@@ -59,7 +60,7 @@ class BranchAndPrice:
             while not self.stage.stopped:
                 model.setParam("limits/nodes", model.getNNodes() + 1)
                 self._effort = 1e-3
-                model.optimizeNogil()
+                self._optimize()
                 if self.error:
                     raise self.error
                 self.stage.prove(self._tree.bound, SOURCE)
@@ -70,6 +71,17 @@ class BranchAndPrice:
                 yield self._effort + 3e-8 * size * pivots
         finally:
             model.freeProb()
+
+    def _optimize(self) -> None:
+        """Only SCIP's own time limit reaches into a running LP."""
+        model = self._model
+        model.setParam("limits/time", min(model.getSolvingTime() + self._run.remaining + OVERTIME, 1e20))
+        try:
+            model.optimizeNogil()
+        except Exception:  # PySCIPOpt raises nothing more specific
+            # A time limit that strikes during Farkas pricing can surface as an error of the LP solver.
+            if self._run.remaining:
+                raise
 
     def enter(self) -> bool:
         number = self._model.getCurrentNode().getNumber()

@@ -87,17 +87,16 @@ class Generator:
             self._effort += 2e-4 + 5e-11 * formulation.cells.size * min(formulation.instance.capacity, 20000)
             if not priced.complete:
                 return []
-            self._raise_bound(duals, priced, cost_weight)
             found = zip(priced.level.tolist(), priced.counts[: 4 * wanted].tolist(), strict=False)
             columns = [Column(level + 1, tuple(counts)) for level, counts in found]
             columns = [column for column in columns if column not in known][:wanted]
             tally.found += len(columns)
+            if not columns or self._run.enabled("farley-bound"):
+                self._raise_bound(duals, priced, cost_weight)
         return columns
 
     def _raise_bound(self, duals: Floats, priced: Priced, cost_weight: int) -> None:
         excess = max(float((priced.bound / self._formulation.costs).max()), THRESHOLD)
-        if excess > 10 * THRESHOLD and not self._run.enabled("farley-bound") and len(priced.level):
-            return
         terms = self.matrix.side_terms(duals)
         ratio = cost_weight + excess
         bound = (terms.sum() - ROUNDING * np.abs(terms).sum()) / ratio

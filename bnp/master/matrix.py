@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bnp.master.formulation import Formulation
 from bnp.master.rows import Columns, Row
@@ -37,13 +38,13 @@ class TabulatedRow:
                 inside = columns.admits_count(item, cells.count[own]).astype(float) - admits_absence
                 self._add(item, weight * inside * columns.admits_multiplicity(cells.multiplicity[own]))
 
-    def _add(self, item: int | None, values: Floats) -> None:
+    def _add(self, item: int | None, values: ArrayLike) -> None:
         cells = self._formulation.cells
         if item is None:
             item, size = len(self._formulation.widths), len(cells.multiplicities)
         else:
             size = int(cells.item_start[item + 1] - cells.item_start[item])
-        self.tables[item] = self.tables.get(item, np.zeros(size)) + values
+        self.tables[item] = self.tables.get(item, np.zeros(size)) + np.asarray(values, float)
 
 
 class Matrix:

@@ -5,8 +5,6 @@ from typing import Any, Protocol, TypeVar
 
 from pyscipopt import SCIP_RESULT, Conshdlr, Model, Nodesel, Pricer
 
-from bnp.master.generation import THRESHOLD
-
 MAX_PIVOTS = 30_000
 """An LP that needs more is taken to be cycling."""
 
@@ -46,13 +44,15 @@ def build_model(search: Search) -> Any:
             "presolving/maxrestarts": 0,
             "misc/catchctrlc": False,
             "conflict/enable": False,
-            "numerics/dualfeastol": THRESHOLD,
             "lp/iterlim": MAX_PIVOTS,
             "lp/presolving": False,
             "lp/scaling": 0,
             "lp/cleanupcols": False,
+            # Bounds are derived anew from the duals, so solving an inaccurate LP again gains nothing.
             "lp/checkfarkas": False,
-            "timing/enabled": False,
+            "lp/checkdualfeas": False,
+            "lp/checkprimfeas": False,
+            "lp/checkstability": False,
         }
     )
     return model

@@ -20,7 +20,7 @@ def _warm_up() -> None:
 
 METHOD = Method(
     name="profile-search",
-    summary="Enumerates the multiplicities and fills in the patterns; for plans of up to about 8 patterns.",
+    summary="Enumerates multiplicities and fills in the patterns; for up to about 10 patterns.",
     source="this project; the fewest rolls come from branch-and-price",
     assemble=assemble,
     warm_up=_warm_up,

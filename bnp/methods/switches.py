@@ -1,6 +1,6 @@
 """The names of everything that can be switched off."""
 
-from bnp.branching import RULES
+from bnp.branching import RULES, name_of
 from bnp.cuts import FAMILIES
 
 COMPONENTS = {
@@ -8,7 +8,8 @@ COMPONENTS = {
     "waste-bound": "No column may waste more than the whole plan can.",
     "farley-bound": "Bounds from LPs that are not yet priced out.",
     "dual-smoothing": "Pricing at a blend of the LP's duals and the best ones so far.",
-    **{plugin.name: plugin.__doc__ or "" for plugin in (*FAMILIES, *RULES)},
+    **{family.name: family.__doc__ or "" for family in FAMILIES},
+    **{name_of(rule): rule.__doc__ or "" for rule in RULES},
     "first-fit": "First-fit decreasing.",
     "value-correction": "Sequential value correction for the fewest rolls.",
     "diving": "Rounding with column generation and limited backtracking.",

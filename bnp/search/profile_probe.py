@@ -18,7 +18,7 @@ class ProfileProbe:
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
         self._reach = 18.0
-        """The largest log of the number of profiles worth trying. It grows with success and shrinks with failure."""
+        """The largest log of the number of profiles worth trying; it follows success and failure."""
 
     def __call__(self, node: TreeNode) -> tuple[bool, float]:
         """Whether they are refuted, and the effort."""

@@ -65,7 +65,8 @@ def fiber() -> str:
             for r in _keep_if_open(ours)
         ],
     )
-    return f"{comparison}\n\n{settled}\n\n{agreement(ours)} Contradictions with CP-SAT: {', '.join(clashes) or 'none'}."
+    checks = f"{agreement(ours)} Contradictions with CP-SAT: {', '.join(clashes) or 'none'}."
+    return f"{comparison}\n\n{settled}\n\n{checks}"
 
 
 def fiber_patterns() -> str:
@@ -155,7 +156,7 @@ def rolls() -> str:
     ]
     return (
         f"{table(['set', 'threads', 'proven', *TIMES], rows)}\n\n"
-        f"Fiber and CUTGEN instances with more rolls than the reference's LP bound: {', '.join(above) or 'none'}. "
+        f"Above the rounded LP bound in Fiber and CUTGEN: {', '.join(above) or 'none'}. "
         f"{agreement(run for solved in runs.values() for run in solved)}"
     )
 
