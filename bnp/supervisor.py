@@ -37,7 +37,7 @@ class Supervisor:
             self._events.put(self._snapshot(stage, source))
 
     def watch(self, team: Team, content_after: float = math.inf) -> None:
-        """Run the team until the stage stops or time is up, or it has a plan `content_after` seconds into the solve."""
+        """Run the team until the stage stops or time is up. After `content_after` seconds, a plan will do."""
         stage, workers = team.stage, []
         try:
             for _ in range(0 if stage.stopped or self.out_of_time else self.run.settings.threads):

@@ -1,7 +1,5 @@
 """Cut separators: one family a file."""
 
-from typing import Protocol
-
 from bnp.cuts.divisibility import Divisibility
 from bnp.cuts.fekete_schepers import FeketeSchepers
 from bnp.cuts.single_row import SingleRowCuts

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bnp.master.node import as_arrays
 from bnp.problem import Column
 from bnp.stage import Stage, Steps
 from pricing import Knapsack, Profits
@@ -44,7 +45,6 @@ def value_correction(stage: Stage) -> Steps:
         if left.any():
             return
         stage.offer(plan, NAME)
-        charged = (
-            sum(n * np.array(counts) * shares / (shares @ counts) for n, counts in plan) / instance.demands
-        )
+        multiplicities, patterns = as_arrays(plan, len(left))
+        charged = multiplicities / (patterns @ shares) @ patterns * shares / instance.demands
         values += random.uniform(0.2, 0.6) * (charged**1.002 - values)

@@ -31,8 +31,9 @@ class Chooser:
         boxes, counts, keys = fractional_boxes(node.pool, node.lp)
         worker.effort += 2e-4
         if worker.stage.counts_patterns:
-            partners = fractional_partners(node.pool, node.lp)
-            boxes, counts, keys = map(np.concatenate, zip((boxes, counts, keys), partners, strict=True))
+            pairs, pair_counts, pair_keys = fractional_partners(node.pool, node.lp)
+            boxes, counts = np.concatenate([boxes, pairs]), np.concatenate([counts, pair_counts])
+            keys = np.concatenate([keys, pair_keys])
         elif children := (yield from self._best_pair(node, worker)):
             return children
         if len(boxes):

@@ -18,10 +18,10 @@ def within_waste(formulation: Formulation, duals: Floats | None, limit: int) -> 
     cells, levels = formulation.cells, formulation.multiplicities
     if duals is None or formulation.max_rolls is None:
         return formulation.knapsack.enumerate(Profits(np.zeros(len(levels)), np.zeros(cells.size)), -1, limit)
-    profits = Profits(-1.0 * levels, duals[cells.item] * cells.multiplicity * cells.count)
+    profits = Profits(-levels.astype(float), duals[cells.item] * cells.multiplicity * cells.count)
     slack = formulation.max_rolls - duals @ formulation.demands
     margin = MARGIN + ROUNDING * (np.abs(duals) @ formulation.demands)
-    return formulation.knapsack.enumerate(profits, -slack - margin, limit)
+    return formulation.knapsack.enumerate(profits, -float(slack + margin), limit)
 
 
 def within_gap(matrix: Matrix, duals: Floats, target: int, limit: int) -> Priced:

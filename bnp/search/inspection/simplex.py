@@ -3,7 +3,7 @@
 Nothing relies on its accuracy: `reduction` derives every conclusion anew from the duals that it leaves.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -95,10 +95,10 @@ def _leaving(lp: Lp, norms: Floats) -> int:
 def _entering(reduced: Floats, slopes: Floats) -> int:
     """Harris's ratio test: the steepest of the variables that reach a reduced cost of 0 about first."""
     # Positive floats order like their bits, and the compiler vectorises a maximum of integers only.
-    bits = 0
+    bits = np.int64(0)
     for k in range(np.uint64(len(slopes))):
         rate = slopes[k] / (reduced[k] + HARRIS) if slopes[k] > PIVOT else 0.0
-        bits = max(bits, np.float64(rate).view(np.int64))
+        bits = np.maximum(bits, np.float64(rate).view(np.int64))
     fastest, steepest, entering = np.int64(bits).view(np.float64), PIVOT, -1
     for block in range(np.uint64(0), np.uint64(len(slopes)), BLOCK):
         places, hits = range(block, min(block + BLOCK, np.uint64(len(slopes)))), 0
@@ -107,7 +107,7 @@ def _entering(reduced: Floats, slopes: Floats) -> int:
         if hits:
             for k in places:
                 if slopes[k] >= fastest * reduced[k] and slopes[k] > steepest:
-                    steepest, entering = slopes[k], np.int64(k)
+                    steepest, entering = slopes[k], np.int64(k)  # type: ignore[assignment]
     return entering
 
 
@@ -171,7 +171,7 @@ def optimize(pool: Pool, lp: Lp, columns: Indices, target: float, max_pivots: in
         for k in range(np.uint64(count + size)):
             reduced[k] = max(reduced[k] - step * slopes[k], 0.0)
 
-        variable = np.int64(columns[entering]) if entering < count else ~(entering - count)
+        variable: Any = np.int64(columns[entering]) if entering < count else ~(entering - count)
         transform(pool, lp, variable, slot_of, entries, direction)
         value = excess / direction[position]
         for line in range(size):
