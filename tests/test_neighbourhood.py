@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from pyscipopt import Model, quicksum
 
 from bnp.formats import read
-from bnp.heuristics import neighbourhood
-from bnp.heuristics.neighbourhood import neighbourhood_search
+from bnp.heuristics.neighbourhood import neighbourhood_search, solver
 from bnp.heuristics.neighbourhood.dive import DIVE
 from bnp.heuristics.neighbourhood.patterns import list_patterns, start_listing
 from bnp.heuristics.neighbourhood.plan import restore
@@ -85,7 +84,7 @@ def listed(instance, rolls):
 def test_the_working_plan_stays_valid(seed, scale, spare):
     instance, plan = random_plan(seed, scale)
     max_rolls = sum(n for n, _ in plan) + spare
-    stage, improve = new_stage(instance, plan, max_rolls, seed), neighbourhood.improve
+    stage, improve = new_stage(instance, plan, max_rolls, seed), solver.improve
 
     def checked(state, columns, *rest):
         improve(state, columns, *rest)
@@ -94,7 +93,7 @@ def test_the_working_plan_stays_valid(seed, scale, spare):
         assert state.spare_rolls == max_rolls - sum(n for n, _ in current)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(neighbourhood, "improve", checked)
+        patch.setattr(solver, "improve", checked)
         assert spend(stage, 0.02) <= len(plan)
     assert stage.bound == 0
 
@@ -157,7 +156,7 @@ def test_it_adopts_a_better_plan(monkeypatch):
     instance, plan = random_plan(2)
     other = new_stage(instance, plan)
     spend(other, 0.1)
-    stage, seen, improve = new_stage(instance, plan), [], neighbourhood.improve
+    stage, seen, improve = new_stage(instance, plan), [], solver.improve
     steps = neighbourhood_search(stage)
     next(steps)
     assert stage.offer(other.plan, "test")
@@ -166,7 +165,7 @@ def test_it_adopts_a_better_plan(monkeypatch):
         seen.append(state.patterns)
         improve(state, *rest)
 
-    monkeypatch.setattr(neighbourhood, "improve", watched)
+    monkeypatch.setattr(solver, "improve", watched)
     next(steps)
     assert seen == [other.best]
 

@@ -130,7 +130,7 @@ def _restart(pool: Pool, lp: Lp, norms: Floats) -> float:
 
 @kernel
 def optimize(pool: Pool, lp: Lp, columns: Indices, target: float, max_pivots: int) -> tuple[int, float, int]:
-    """Pivot until the LP is optimal or exceeds the target. Returns the state, the objective and the pivots."""
+    """Pivot until the LP is optimal or exceeds the target. Returns the state, objective and pivots."""
     size, count, equations = len(lp.rows), len(columns), len(pool.first_slot) - 2
     norms, weights, entries, direction = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     by_amount, by_slot = np.empty(pool.first_amount[-1]), np.empty(len(pool.slot_item))
