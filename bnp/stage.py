@@ -48,7 +48,9 @@ class Stage:
         self.root_bound: float | None = None
         self.stop = stop_flag()
         """Set when the stage is solved or must end. Kernels poll it."""
-        rolls = min(_or_infinite(max_rolls), sum(instance.demands))
+        rolls = min(
+            _or_infinite(max_rolls), sum(instance.demands), instance.total_load // max(instance.min_load, 1)
+        )
         self._dearest = setup_cost * min(_or_infinite(max_patterns), rolls) + roll_cost * rolls
         self._any_plan, self._on_change = any_plan, on_change
         self._lock = threading.RLock()

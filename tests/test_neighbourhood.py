@@ -139,7 +139,7 @@ def test_the_simplex_agrees_with_scip(instance, seed):
 
 
 def test_it_waits_for_a_plan_and_ends_with_the_stage():
-    neighbourhood.warm_up()
+    solver.warm_up()
     instance, plan = random_plan(2)
     stage = new_stage(instance)
     steps = neighbourhood_search(stage)
