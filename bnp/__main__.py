@@ -1,7 +1,5 @@
 """`python -m bnp` is the `bnp` command."""
 
-import sys
+from bnp.cli.process import run
 
-from bnp.cli import main
-
-sys.exit(main())
+run()
