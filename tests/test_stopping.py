@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -69,3 +71,16 @@ def test_ctrl_c_returns_the_best_plan(threads):
     assert result.interrupted
     assert result.status == "feasible"
     assert sent[0].bound <= result.patterns_bound < result.patterns <= sent[0].best
+
+
+def test_rows_that_catch_up_with_columns_of_other_subtrees_do_not_crash_scip(data):
+    # Cached row extensions crash SCIP within a hundred nodes of this search; hence the separate process.
+    script = """
+import sys, bnp
+def enough(progress):
+    if progress.nodes > 100:
+        raise KeyboardInterrupt
+result = bnp.solve(bnp.read(sys.argv[1]), threads=1, disable=["inspection"], on_progress=enough)
+assert result.patterns_bound <= 12 <= result.patterns
+"""
+    subprocess.run([sys.executable, "-c", script, data / "instances/greycon/PR_00075.PRX"], check=True)

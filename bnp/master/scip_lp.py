@@ -75,7 +75,9 @@ class ScipLp:
     def add_columns(self, columns: Sequence[Column]) -> None:
         multiplicities, counts = as_arrays(columns, len(self._formulation.widths))
         for column, line in zip(columns, self.matrix.coefficients(multiplicities, counts), strict=True):
-            variable = self._model.addVar(obj=self._formulation.stage.cost(column.multiplicity), pricedVar=True)
+            variable = self._model.addVar(
+                obj=self._formulation.stage.cost(column.multiplicity), pricedVar=True
+            )
             for index in np.flatnonzero(line).tolist():
                 self._model.addVarToRow(self._active[index].handle, variable, line[index])
             self.columns[column] = None
@@ -108,8 +110,7 @@ class ScipLp:
         line = row.table.row.coefficients(
             self._formulation.widths, self._multiplicities[seen:], self._counts[seen:]
         )
-        self._model.cacheRowExtensions(row.handle)
+        # No cacheRowExtensions here: flushing it corrupts the links of a row that has been in the LP.
         for index in np.flatnonzero(line).tolist():
             self._model.addVarToRow(row.handle, self._variables[seen + index], line[index])
-        self._model.flushRowExtensions(row.handle)
         row.columns_seen = len(self._variables)
