@@ -165,3 +165,13 @@ def test_the_search_stays_exact_when_the_simplex_method_lies(case, seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(worker_module, "optimize", lying)
         solve_by_inspection(*case)
+
+
+@given(stages(items=5))
+def test_the_search_over_cheap_columns_is_exact(case):
+    stage, optimum = case
+    root = Relaxation(Formulation(stage))
+    exhaust(solve_root(root))
+    for _ in Inspection(Team(stage)).over_cheap_columns(root):
+        assert stage.bound <= optimum
+    assert stage.bound == stage.best == optimum

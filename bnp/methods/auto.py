@@ -82,6 +82,7 @@ def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
     stage = team.stage
     # The compiled tree cannot call a user's rules.
     inspects = stage.run.enabled(inspection.NAME) and stage.run.settings.branching is None
+    inspects &= len(stage.instance.widths) <= inspection.MAX_ITEMS
     with inspection.Inspection(team) as search:
         if root is None:
             if inspects and (yield from search.over_all_columns()):

@@ -180,6 +180,7 @@ ABLATIONS = (
     ("superadditive-rolls", "superadditive-demands"),
     ("dual-feasible",),
     ("divisibility",),
+    ("superadditive-rolls", "superadditive-demands", "dual-feasible", "divisibility"),
 )
 
 

@@ -20,6 +20,8 @@ from bnp.team import Team
 from pricing import Priced
 
 MAX_COLUMNS = 150_000
+MAX_ITEMS = 400
+"""Every open node holds a dense basis inverse, which grows with the square of this."""
 
 
 class Inspection:
@@ -55,14 +57,13 @@ class Inspection:
     def over_cheap_columns(self, root: Relaxation) -> Generator[float, None, bool]:
         """For each target, a tree over the columns whose reduced cost in the root LP is within its gap."""
         stage, matrix, duals = self._stage, root.matrix, root.generator.center
-        formulation = Formulation(stage)
         while duals is not None and not stage.stopped:
             target = _lowest_open(stage)
             columns = within_gap(matrix, duals, target, MAX_COLUMNS)
             yield 1e-3 + 3e-7 * MAX_COLUMNS
             if not columns.complete:
                 break
-            yield from self._decide((yield from self._plant(formulation, columns)), target)
+            yield from self._decide((yield from self._plant(root.formulation, columns)), target)
         return stage.stopped
 
     def _assist(self) -> Steps:
