@@ -34,7 +34,9 @@ class Outcome:
 class Lexicographic:
     """Minimizes one goal, then the next among the plans that are no worse in the first."""
 
-    def __init__(self, instance: ScaledInstance, max_rolls: int | None, method: Method, supervisor: Supervisor) -> None:
+    def __init__(
+        self, instance: ScaledInstance, max_rolls: int | None, method: Method, supervisor: Supervisor
+    ) -> None:
         self._instance, self._max_rolls = instance, max_rolls
         self._method, self._supervisor = method, supervisor
         self.outcome = Outcome()

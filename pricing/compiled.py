@@ -1,9 +1,11 @@
 """How kernels are compiled, and how they are told to stop."""
 
+import contextlib
 import functools
-import os
+import hashlib
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -18,20 +20,22 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk and release the GIL."""
-    dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    if cache := getattr(dispatcher, "_cache", None):
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    # Without any writable folder there is no cache, and every process compiles for itself.
+    with contextlib.suppress(RuntimeError, AttributeError):
+        dispatcher.enable_caching()
         # Numba watches the function's own file only, and would go on running old copies of its callees.
-        cache._cache_file._source_stamp = sorted(_source_stamps(function.__module__))
+        dispatcher._cache._cache_file._source_stamp = sorted(_source_stamps(function.__module__))
     return cast(Function, dispatcher)
 
 
 @functools.cache
-def _source_stamps(module: str) -> frozenset[tuple[str, float, int]]:
-    """The time and size of a module's file, and of all files whose kernels it imports."""
+def _source_stamps(module: str) -> frozenset[tuple[str, bytes]]:
+    """The hash of a module's file, and of all files whose kernels it imports."""
     namespace = vars(sys.modules[module])
     others = {value.__module__ for value in namespace.values() if is_jitted(value)} - {module}
-    status = os.stat(namespace["__file__"])
-    return frozenset([(module, status.st_mtime, status.st_size)]).union(*map(_source_stamps, others))
+    digest = hashlib.sha256(Path(namespace["__file__"]).read_bytes()).digest()
+    return frozenset([(module, digest)]).union(*map(_source_stamps, others))
 
 
 def subkernel(function: Function, inline: bool = False) -> Function:

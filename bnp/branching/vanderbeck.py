@@ -50,7 +50,10 @@ class BinaryDigit:
         digits = fractional_totals(
             node,
             lambda column: (
-                (item, digit) for item, a in enumerate(column.counts) for digit in range(a.bit_length()) if a >> digit & 1
+                (item, digit)
+                for item, a in enumerate(column.counts)
+                for digit in range(a.bit_length())
+                if a >> digit & 1
             ),
         )
         for item, digit in sorted(digits):

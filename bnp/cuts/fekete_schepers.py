@@ -21,5 +21,7 @@ class FeketeSchepers(SingleRowCuts):
         threshold = np.where(amounts > side - small, side, np.where(amounts < small, 0, amounts))  # U^ε
 
         small = small[2 * small < side]
-        counting = np.where(2 * amounts > side, side // small - (side - amounts) // small, amounts >= small)  # φ^ε
+        counting = np.where(
+            2 * amounts > side, side // small - (side - amounts) // small, amounts >= small
+        )  # φ^ε
         return np.hstack([staircase, threshold, counting])

@@ -55,13 +55,19 @@ def _dive(relaxation: Relaxation, discrepancies: int, random: np.random.Generato
             stack += reversed(list(_children(relaxation, state, random, noise)))
 
 
-def _children(relaxation: Relaxation, state: _State, random: np.random.Generator, noise: float) -> Iterator[_State]:
+def _children(
+    relaxation: Relaxation, state: _State, random: np.random.Generator, noise: float
+) -> Iterator[_State]:
     node = relaxation.solution()
     whole = np.floor(node.values + TOLERANCE).astype(np.int64)
     choices: list[Fixing] = []
     if whole.any():
         choices.append(tuple((c, int(k)) for c, k in zip(node.columns, whole, strict=True) if k))
-    score = (node.values - whole) * np.sqrt(node.multiplicities) * np.exp(noise * random.standard_normal(len(whole)))
+    score = (
+        (node.values - whole)
+        * np.sqrt(node.multiplicities)
+        * np.exp(noise * random.standard_normal(len(whole)))
+    )
     for index in np.argsort(-score, kind="stable"):
         if score[index] > TOLERANCE and node.columns[index] not in state.tabu:
             choices.append(((node.columns[index], int(whole[index]) + 1),))

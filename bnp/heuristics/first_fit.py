@@ -7,10 +7,14 @@ NAME = "first-fit"
 
 
 def first_fit(instance: ScaledInstance) -> list[Column] | None:
-    """Fill a roll widest first and repeat it as often as the demands allow. None if a roll stays too empty."""
+    """Fill a roll widest first and repeat it as often as possible. None if a roll stays too empty."""
     left, plan = list(instance.demands), []
     while any(left):
-        room, pieces, distinct = instance.capacity, instance.max_pieces or sum(left), instance.max_distinct or len(left)
+        room, pieces, distinct = (
+            instance.capacity,
+            instance.max_pieces or sum(left),
+            instance.max_distinct or len(left),
+        )
         counts = [0] * len(left)
         for item, width in enumerate(instance.widths):
             if left[item] and width <= room and pieces and distinct:

@@ -78,7 +78,7 @@ class Formulation:
 
 
 def _roll_limit(stage: Stage) -> int | None:
-    if stage.max_rolls is None and stage.plan is None or not stage.roll_cost:
+    if (stage.max_rolls is None and stage.plan is None) or not stage.roll_cost:
         return stage.max_rolls
     return min((stage.cutoff - 1) // stage.roll_cost, stage.max_rolls or stage.cutoff)
 

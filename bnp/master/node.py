@@ -27,7 +27,7 @@ def as_arrays(columns: Sequence[Column], items: int) -> tuple[Ints, Ints]:
 
 
 class Node:
-    """An LP solution: the `columns` in use and their `values`, also as `multiplicities` and `counts` arrays."""
+    """An LP solution: the `columns` in use and their `values`."""
 
     def __init__(
         self,

@@ -55,7 +55,7 @@ class Columns:
             raise ValueError("items are numbered from 0")
 
     def __repr__(self) -> str:
-        return f"Columns(multiplicity={self.multiplicity}, counts={self.counts}, digit={self.digit}, arc={self.arc})"
+        return f"Columns({vars(self)})"
 
     def members(self, widths: Ints, multiplicities: Ints, counts: Ints) -> NDArray[np.bool_]:
         """Which of the columns belong to the set; `counts` has a line per column."""

@@ -30,7 +30,7 @@ def key_count(pool: Pool) -> int:
 
 @kernel
 def fractional_boxes(pool: Pool, lp: Lp) -> tuple[Ints, Floats, Ints]:
-    """Boxes around the slots in use with a fractional count: as rows, their counts, and a lasting key each."""
+    """Boxes around the slots in use with a fractional count: as rows, with counts and lasting keys."""
     usage = slot_usage(pool, lp.basic, lp.values)
     used = np.flatnonzero(usage)
     most = SHAPES * len(used) + 1

@@ -50,7 +50,7 @@ class Subproblem:
         return [self._child(self.columns, _as_row(box, AT_LEAST), -below - 1), fewer]
 
     def fractional_pairs(self) -> dict[tuple[int, int], float]:
-        """Pairs of slots that a fractional number of columns share. The first fits only once into its demand."""
+        """Pairs of slots that a fractional number of columns share. The first fits its demand only once."""
         pool, shared = self.pool, Counter[tuple[int, int]]()
         once = (2 * pool.slot_amount > self.left[pool.slot_item]).tolist()
         for column, value in self.solution():

@@ -23,7 +23,7 @@ def slot_usage(pool: Pool, columns: Ints, values: Floats) -> Floats:
 def violated_cuts(
     pool: Pool, catalogue: Catalogue, lp: Lp, fixed: Floats, least: float
 ) -> tuple[Ints, Floats]:
-    """Each item's most violated cut, if by more than `least`. `fixed` is the slot usage of the fixed columns."""
+    """Each item's most violated cut, if by more than `least`. `fixed` is the fixed columns' slot usage."""
     usage = slot_usage(pool, lp.basic, lp.values)
     items = len(pool.first_slot) - 1
     rows, sides, count = np.zeros((items, FIELDS), np.int64), np.empty(items), 0
