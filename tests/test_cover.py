@@ -31,7 +31,9 @@ def random_cover(seed, surplus, patterns=4, demand=6):
 
 def cost_of(cover, amounts):
     patterns = cover.pool.patterns
-    return sum(int(patterns.cost[p]) * a + int(patterns.setup[p]) * -(-a // cover.max_stack) for p, a in amounts)
+    return sum(
+        int(patterns.cost[p]) * a + int(patterns.setup[p]) * -(-a // cover.max_stack) for p, a in amounts
+    )
 
 
 def brute_force(cover):

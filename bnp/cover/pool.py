@@ -42,7 +42,9 @@ class Pool:
     def __len__(self) -> int:
         return self._size
 
-    def extend(self, counts: ArrayLike, cost: ArrayLike = 1, setup: ArrayLike = 0, stock: ArrayLike = 0) -> None:
+    def extend(
+        self, counts: ArrayLike, cost: ArrayLike = 1, setup: ArrayLike = 0, stock: ArrayLike = 0
+    ) -> None:
         """Append a pattern for each row of `counts`, without looking for repeats."""
         table = np.asarray(counts)
         if table.ndim != 2 or table.shape[1] != self.items:

@@ -91,7 +91,9 @@ class Cover:
         self.volumes = checked(volumes, "volumes", pool.items)
         limits = [UNLIMITED if limit is None else min(limit, UNLIMITED) for limit in available]
         self.available = checked(limits, "available", len(limits), whole=True)
-        self.max_stack = UNLIMITED if max_stack is None else int(checked(max_stack, "max_stack", 1, whole=True)[0])
+        self.max_stack = (
+            UNLIMITED if max_stack is None else int(checked(max_stack, "max_stack", 1, whole=True)[0])
+        )
         if not self.max_stack or not self.volumes.all():
             raise InputError("max_stack and volumes must be positive")
         self.require_stock()

@@ -51,7 +51,9 @@ def _best_breakpoint(pool: Patterns, need: Need, p: int, most: int) -> int:
     best, rating = most, _rating(pool, need, p, most)
     for k in range(pool.starts[p], pool.starts[p + 1]):
         remaining = need.remaining[pool.items[k]]
-        for amount in range(max(1, remaining // pool.counts[k]), min(most, -(-remaining // pool.counts[k]) + 1)):
+        for amount in range(
+            max(1, remaining // pool.counts[k]), min(most, -(-remaining // pool.counts[k]) + 1)
+        ):
             other = _rating(pool, need, p, amount)
             if other * _TIE > rating or (other >= rating * _TIE and amount > best):
                 best, rating = amount, other

@@ -1,0 +1,110 @@
+"""Set cover as an integer program (Klocker, 4.1)."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, quicksum
+
+from bnp.cover.problem import UNLIMITED, Cover, Limit, Selection, Surplus, Use
+from bnp.problem.errors import InvalidPlanError
+
+
+def ilp(
+    cover: Cover,
+    limit: Limit | None = None,
+    *,
+    among: Sequence[int] | None = None,
+    cutoff: float = math.inf,
+) -> Selection:
+    """The cheapest selection below `cutoff`, of all patterns or those `among` the given ones.
+
+    Where surplus is removed, the covering problem is solved and trimmed, which may add stacks. The answer
+    is proven if its cost equals its bound, and an infinite bound proves that there is none.
+    """
+    cover.require_stock()
+    limit = limit or Limit()
+    model, amounts = _model(cover, range(len(cover.pool)) if among is None else among, limit)
+    if limit.reached:
+        return Selection()
+    model.setParams({"limits/time": min(limit.seconds, 1e20), "misc/catchctrlc": False})
+    model.includeEventhdlr(_StopWatcher(limit), "stop", "ends the solve at the limit")
+    if cutoff < math.inf:
+        model.setObjlimit(cutoff)
+    model.optimizeNogil()
+    bound = cutoff if model.getStatus() == "infeasible" else min(cutoff, max(0.0, model.getDualbound()))
+    chosen = {}
+    if found := model.getNSols() > 0:
+        chosen = {p: round(model.getVal(amount)) for p, amount in amounts.items()}
+    model.freeProb()
+    uses = [Use(p, amount, cover.pool.counts(p)) for p, amount in chosen.items() if amount]
+    if cover.surplus == Surplus.REMOVED:
+        uses = list(_trimmed(cover, uses))
+    if found and all(cover.accepts(use.pattern, use.counts) for use in uses):
+        try:
+            selection = cover.select(uses, bound)
+        except InvalidPlanError:  # SCIP's tolerances are relative, and demands can be in the millions
+            return Selection()
+        if selection.cost < cutoff:
+            return selection
+    return Selection(bound=bound)
+
+
+def _model(cover: Cover, among: Sequence[int], limit: Limit) -> tuple[Any, dict[int, Any]]:
+    model, patterns = Model(), cover.pool.patterns
+    model.hideOutput()
+    amounts = {}
+    pieces: list[list[Any]] = [[] for _ in cover.demands]
+    copies: list[list[Any]] = [[] for _ in cover.available]
+    for p in dict.fromkeys(map(int, among)):
+        if limit.reached:
+            break
+        span = slice(patterns.starts[p], patterns.starts[p + 1])
+        items, counts = patterns.items[span], patterns.counts[span]
+        most = int((-(-cover.demands[items] // counts)).max(initial=0))
+        if cover.surplus == Surplus.FORBIDDEN:
+            most = int((cover.demands[items] // counts).min(initial=most))
+        if not (most := min(most, int(cover.available[patterns.stock[p]]))):
+            continue
+        stack = min(most, cover.max_stack)
+        cost, setup = patterns.cost[p], patterns.setup[p]
+        amounts[p] = model.addVar(vtype="I", ub=most, obj=cost + setup * (stack == 1))
+        if setup and stack > 1:
+            model.addCons(amounts[p] <= stack * model.addVar(vtype="I", ub=cover.stacks(most), obj=setup))
+        copies[patterns.stock[p]].append(amounts[p])
+        for item, count in zip(
+            items.tolist(), np.minimum(counts, cover.demands[items]).tolist(), strict=True
+        ):
+            pieces[item].append(count * amounts[p])
+    for terms, demand in zip(pieces, cover.demands.tolist(), strict=True):
+        total = quicksum(terms)
+        model.addCons(total == demand if cover.surplus == Surplus.FORBIDDEN else total >= demand)
+    for terms, available in zip(copies, cover.available.tolist(), strict=True):
+        if available < UNLIMITED:
+            model.addCons(quicksum(terms) <= available)
+    return model, amounts
+
+
+def _trimmed(cover: Cover, uses: list[Use]) -> Iterator[Use]:
+    """The uses without their surplus. The largest amounts keep their pieces."""
+    remaining = cover.demands.copy()
+    for pattern, amount, counts in sorted(uses, key=lambda use: -use.amount):
+        while amount and (counts := np.minimum(counts, remaining)).any():
+            copies = int((remaining[counts > 0] // counts[counts > 0]).min(initial=amount))
+            yield Use(pattern, copies, counts)
+            remaining -= copies * counts
+            amount -= copies
+
+
+class _StopWatcher(Eventhdlr):
+    def __init__(self, limit: Limit) -> None:
+        self._limit = limit
+
+    def eventinit(self) -> None:
+        events = SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.PRESOLVEROUND
+        self.model.catchEvent(events, self)
+
+    def eventexec(self, event: Any) -> None:
+        if self._limit.reached:
+            self.model.interruptSolve()
