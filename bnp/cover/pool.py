@@ -26,7 +26,8 @@ class Pool:
     def __init__(self, items: int) -> None:
         self.items = items
         self._size = 0
-        self._arrays = [np.zeros(1, kind) for kind in (np.int64,) * 3 + (np.float64,) * 2 + (np.int64,)]
+        kinds = (np.int64, np.int64, np.int64, np.float64, np.float64, np.int64)  # the fields of Patterns
+        self._arrays: list[NDArray[Any]] = [np.zeros(1, kind) for kind in kinds]
         self._known: dict[tuple[bytes, bytes, float, float, int], int] = {}
 
     @classmethod
