@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "bnp.problem": "Column Cut InputError Instance InvalidPlanError Order Pattern Plan Progress Result "
-    "ScaledInstance Status Stock Tally check_plan",
+    "ScaledInstance Scenario Status Stock Tally check_plan",
     "bnp.formats": "read read_all",
     "bnp.solver": "solve",
     "bnp.branching": "BranchingRule",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from bnp.bounds import prove_simple_bounds
 from bnp.heuristics.first_fit import offer_first_fit
 from bnp.methods import Method
-from bnp.problem import Column, ScaledInstance
+from bnp.problem import Column, Scaling
 from bnp.stage import Stage
 from bnp.supervisor import Supervisor
 from bnp.team import Team
@@ -17,38 +17,50 @@ FIRST_STAGE_SHARE = 0.5
 
 @dataclass
 class Outcome:
+    """In the integer units of each goal's costs."""
+
+    scaling: Scaling
     plan: tuple[Column, ...] | None = None
     bounds: dict[str, float] = field(default_factory=dict)
     """By goal; infinite if there is no plan."""
     root_bounds: dict[str, float] = field(default_factory=dict)
 
     def value(self, goal: str) -> float:
-        if self.plan is None:
-            return math.inf
-        return len(self.plan) if goal == "patterns" else sum(column.multiplicity for column in self.plan)
+        return (
+            math.inf if self.plan is None else self.scaling.costs(goal).of(self.plan, self.scaling.instance)
+        )
+
+    def bound(self, goal: str) -> float:
+        return self.bounds.get(goal, self.scaling.costs(goal).floor)
 
     def proven(self, goal: str) -> bool:
-        return self.bounds.get(goal, 0) >= self.value(goal)
+        return self.bound(goal) >= self.value(goal)
 
 
 class Lexicographic:
     """Minimizes one goal, then the next among the plans that are no worse in the first."""
 
-    def __init__(
-        self, instance: ScaledInstance, max_rolls: int | None, method: Method, supervisor: Supervisor
-    ) -> None:
-        self._instance, self._max_rolls = instance, max_rolls
-        self._method, self._supervisor = method, supervisor
-        self.outcome = Outcome()
+    def __init__(self, scaling: Scaling, method: Method, supervisor: Supervisor) -> None:
+        self._scaling, self._method, self._supervisor = scaling, method, supervisor
+        self.outcome = Outcome(scaling)
 
     def solve(self, goals: tuple[str, ...], start: tuple[Column, ...] | None) -> None:
-        outcome, supervisor = self.outcome, self._supervisor
+        outcome, supervisor, method = self.outcome, self._supervisor, self._method
         outcome.plan = start
         first, *rest = goals
-        if first == "patterns" and start is None:
+        if self._scaling.indivisible or not self._scaling.instance.widths:
+            empty = not (self._scaling.indivisible or self._scaling.instance.min_rolls)
+            outcome.plan = () if empty else None
+            outcome.bounds = {goal: outcome.value(goal) for goal in goals}
+            return
+        if (
+            self._scaling.costs(first).setup
+            and start is None
+            and method.exact
+            and "rolls" in method.objectives
+        ):
             # Cutting stock finds a plan within the limits, or refutes them, far more easily.
-            plan, bound = self._run(self._stage("rolls", any_plan=True))
-            outcome.plan = plan
+            outcome.plan, bound = self._run(self._stage("rolls", any_plan=True))
             if math.isinf(bound):
                 outcome.bounds[first] = bound
                 return
@@ -56,7 +68,7 @@ class Lexicographic:
         if outcome.plan is None or not rest:
             return
         self._minimize(rest[0], keep=first)
-        if not outcome.proven(first) and not supervisor.out_of_time:
+        if method.exact and not outcome.proven(first) and not supervisor.out_of_time:
             before = outcome.value(first)
             self._minimize(first, content_after=(supervisor.run.seconds + 9 * supervisor.time_limit) / 10)
             if outcome.value(first) < before:
@@ -65,19 +77,19 @@ class Lexicographic:
     def _minimize(self, goal: str, keep: str | None = None, content_after: float = math.inf) -> None:
         stage = self._stage(goal, keep)
         # Limits only ever tighten, so an earlier bound on this goal still holds.
-        stage.prove(self.outcome.bounds.get(goal, 0), "earlier-stage")
+        stage.prove(self.outcome.bound(goal), "earlier-stage")
         self.outcome.plan, self.outcome.bounds[goal] = self._run(stage, content_after)
         if stage.root_bound is not None:
             self.outcome.root_bounds[goal] = stage.root_bound
 
     def _stage(self, goal: str, keep: str | None = None, any_plan: bool = False) -> Stage:
+        scaling = self._scaling
         return Stage(
-            self._instance,
+            scaling.instance,
             self._supervisor.run,
-            setup_cost=int(goal == "patterns"),
-            roll_cost=int(goal == "rolls"),
-            max_rolls=int(self.outcome.value(keep)) if keep == "rolls" else self._max_rolls,
-            max_patterns=int(self.outcome.value(keep)) if keep == "patterns" else None,
+            costs=scaling.costs(goal),
+            max_rolls=int(self.outcome.value(keep)) if keep == "rolls" else scaling.max_rolls,
+            max_patterns=int(self.outcome.value(keep)) if keep == "patterns" else scaling.max_patterns,
             any_plan=any_plan,
             on_change=None if any_plan else self._supervisor.changed,
         )
@@ -85,8 +97,9 @@ class Lexicographic:
     def _run(self, stage: Stage, content_after: float = math.inf) -> tuple[tuple[Column, ...] | None, float]:
         if self.outcome.plan is not None:
             stage.offer(self.outcome.plan, "start")
-        offer_first_fit(stage)
-        prove_simple_bounds(stage)
+        if self._method.exact:
+            offer_first_fit(stage)
+            prove_simple_bounds(stage)
         team = Team(stage, time_limited=math.isfinite(self._supervisor.time_limit))
         if not stage.stopped:
             self._method.assemble(team)

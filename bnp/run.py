@@ -19,6 +19,8 @@ class Run:
         self.settings = settings
         self.statistics: defaultdict[str, Tally] = defaultdict(Tally)
         self.nodes = self.columns = self.cuts = 0
+        self.details: dict[str, float] = {}
+        """What a method reports about itself in the result."""
         self.roll_duals: Floats | None = None
         """Cutting-stock duals π with π·a ≤ 1 for every pattern, once a stage has computed them."""
         self._started = time.perf_counter()

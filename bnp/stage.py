@@ -2,9 +2,11 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
-from bnp.problem import Column, InvalidPlanError, ScaledInstance
+from bnp.problem import Column, Costs, InvalidPlanError, ScaledInstance
 from bnp.problem.scaled import merge_columns
 from bnp.run import Run
 from pricing import stop_flag
@@ -17,7 +19,7 @@ Effort is counted work scaled to roughly seconds, never a clock reading, so sche
 
 
 class Stage:
-    """Minimize setup_cost·patterns + roll_cost·rolls, within `max_rolls` and `max_patterns`.
+    """Minimize `costs`, by default setup_cost·patterns + roll_cost·rolls, within both limits.
 
     Solvers on any thread hand in plans with `offer` and proofs with `prove`, and return once `stopped`.
     With `any_plan`, the stage stops at its first plan.
@@ -30,34 +32,36 @@ class Stage:
         *,
         setup_cost: int = 0,
         roll_cost: int = 0,
+        costs: Costs | None = None,
         max_rolls: int | None = None,
         max_patterns: int | None = None,
         any_plan: bool = False,
         on_change: Callable[["Stage", str], None] | None = None,
     ) -> None:
         self.instance, self.run = instance, run
-        self.setup_cost, self.roll_cost = setup_cost, roll_cost
+        self.costs = costs = costs or Costs.linear(setup_cost, roll_cost, len(instance.stock))
+        self.goal, self.setup_cost = costs.goal, costs.setup
+        self.roll_cost = min(costs.rolls)
+        """Of the cheapest stock."""
+        self.plain = instance.plain and costs.stack is None and self.setup_cost + self.roll_cost > 0
+        """Whether the instance is plain, and a plan costs setup_cost·patterns + roll_cost·rolls > 0."""
         self.max_rolls, self.max_patterns = max_rolls, max_patterns
+        self.enough_rolls = int(min(_or_infinite(max_rolls), instance.enough_rolls))
+        """If there is a plan, an optimal one has at most so many rolls."""
         self.plan: tuple[Column, ...] | None = None
         self.best: float = math.inf
         """The cost of `plan`."""
-        self.bound: float = 0
+        self.bound: float = costs.floor
         """No plan costs less. Infinite if there is no plan."""
         self.prover = ""
         """The source of `bound`."""
         self.root_bound: float | None = None
         self.stop = stop_flag()
         """Set when the stage is solved or must end. Kernels poll it."""
-        rolls = min(
-            _or_infinite(max_rolls), sum(instance.demands), instance.total_load // max(instance.min_load, 1)
-        )
-        self._dearest = setup_cost * min(_or_infinite(max_patterns), rolls) + roll_cost * rolls
+        self._dearest = costs.ceiling(instance, self.enough_rolls, max_patterns)
         self._any_plan, self._on_change = any_plan, on_change
+        self._parts: list[Stage] = []
         self._lock = threading.RLock()
-
-    @property
-    def goal(self) -> str:
-        return "patterns" if self.setup_cost else "rolls"
 
     @property
     def solved(self) -> bool:
@@ -65,7 +69,7 @@ class Stage:
 
     @property
     def counts_patterns(self) -> bool:
-        """Whether the number of patterns matters; otherwise this is plain cutting stock."""
+        """Whether the number of patterns matters; otherwise this is cutting stock."""
         return self.setup_cost > 0 or self.max_patterns is not None
 
     @property
@@ -79,19 +83,33 @@ class Stage:
 
     def halt(self) -> None:
         self.stop[0] = 1
+        for part in self._parts:
+            part.halt()
 
-    def cost(self, multiplicity: int) -> int:
-        """The cost of a column."""
-        return self.setup_cost + self.roll_cost * multiplicity
+    def part(self, instance: ScaledInstance, **settings: Any) -> "Stage":
+        """A stage for a subproblem, which stops with this one at the latest."""
+        part = Stage(instance, self.run, **settings)
+        with self._lock:
+            self._parts = [*(other for other in self._parts if not other.stopped), part]
+        if self.stopped:
+            part.halt()
+        return part
+
+    def cost(self, multiplicity: int, stock: int = 0) -> int:
+        """The cost of a column, without the curves of its pieces."""
+        return self.setup_cost * self.costs.stacks(multiplicity) + self.costs.rolls[stock] * multiplicity
 
     def offer(self, columns: Iterable[Column], source: str) -> bool:
-        """Keep a plan if it is within the stage's limits and cheaper than the best. Returns whether it is."""
-        plan = merge_columns(columns)
-        self._require_valid(plan, source)
-        rolls = sum(column.multiplicity for column in plan)
-        if rolls > _or_infinite(self.max_rolls) or len(plan) > _or_infinite(self.max_patterns):
+        """Keep a plan if it is within the stage's limits and cheaper than the best. Returns whether it is.
+
+        Invalid patterns and missed demands are an error. With shared settings, the stock is allotted anew.
+        """
+        plan: tuple[Column, ...] | None = self._valid(columns, source)
+        if plan and self.instance.shared_settings:
+            plan = self.instance.allot_stock(plan, self.costs.rolls)
+        if plan is None or not self._within_limits(plan):
             return False
-        cost = self.setup_cost * len(plan) + self.roll_cost * rolls
+        cost = self.costs.of(plan, self.instance)
         with self._lock:
             if cost >= self.best:
                 return False
@@ -121,14 +139,39 @@ class Stage:
         if self._on_change:
             self._on_change(self, source)
 
-    def _require_valid(self, plan: tuple[Column, ...], source: str) -> None:
-        for column in plan:
-            if column.multiplicity < 1 or not self.instance.allows(column.counts):
+    def _valid(self, columns: Iterable[Column], source: str) -> tuple[Column, ...]:
+        instance, given = self.instance, list(columns)
+        for column in given:
+            if not (isinstance(column, Column) and instance.has(column)):
                 raise InvalidPlanError(f"{source} produced an invalid column: {column}")
-        for item, demand in enumerate(self.instance.demands):
-            made = sum(n * counts[item] for n, counts in plan)
-            if made != demand:
-                raise InvalidPlanError(f"{source} cut {made} pieces of item {item}, not {demand}")
+        plan = merge_columns(given)
+        for item, made in enumerate(instance.made(plan)):
+            least, most = instance.least[item], instance.most[item]
+            if not least <= made <= most:
+                wanted = least if least == most else f"{least} to {most}"
+                raise InvalidPlanError(f"{source} cut {made} pieces of item {item}, not {wanted}")
+        for later, demands in zip(instance.recourses(plan), instance.scenarios, strict=True):
+            if any(made < demand for made, demand in zip(instance.made(later), demands, strict=True)):
+                raise InvalidPlanError(f"{source} leaves the demands of a scenario uncovered")
+        return plan
+
+    def _within_limits(self, plan: Sequence[Column]) -> bool:
+        instance, settings = self.instance, self.instance.settings(plan)
+        return (
+            sum(settings) >= instance.min_rolls
+            and len(settings) <= _or_infinite(self.max_patterns)
+            and all(rolls >= instance.min_multiplicity for rolls in settings)
+            and self._in_stock(plan, self.max_rolls)
+            and all(self._in_stock(later, instance.scenario_rolls) for later in instance.recourses(plan))
+        )
+
+    def _in_stock(self, plan: Sequence[Column], max_rolls: int | None) -> bool:
+        rolls: Counter[int] = Counter()
+        for column in plan:
+            rolls[column.stock] += column.multiplicity
+        return rolls.total() <= _or_infinite(max_rolls) and all(
+            count <= self.instance.stock[stock].available for stock, count in rolls.items()
+        )
 
 
 def _or_infinite(limit: int | None) -> float:

@@ -1,4 +1,4 @@
-"""Watches a stage from the caller's thread: the clock, Ctrl-C and progress reports."""
+"""Watches a stage from the caller's thread: the clock, the memory, Ctrl-C and progress reports."""
 
 import math
 import queue
@@ -20,10 +20,21 @@ GRACE = 0.6
 class Supervisor:
     """Solvers run on worker threads, because a thread inside compiled code cannot receive Ctrl-C."""
 
-    def __init__(self, run: Run, unit: int, on_progress: Callable[[Progress], None] | None) -> None:
+    def __init__(
+        self,
+        run: Run,
+        on_progress: Callable[[Progress], None] | None = None,
+        on_plan: Callable[[Stage], None] | None = None,
+    ) -> None:
         self.run, self.time_limit = run, run.settings.time_limit
         self.interrupted = False
-        self._unit, self._on_progress = unit, on_progress
+        self.note = ""
+        """Why the solve has ended early, where the user cannot know."""
+        self.history: list[Progress] = []
+        self._on_progress, self._on_plan = on_progress, on_plan
+        self._unreported: Stage | None = None
+        """The stage whose plan has improved since `on_plan` was last called."""
+        self._last_plan: object = None
         self._events: queue.SimpleQueue[Progress | Team] = queue.SimpleQueue()
         """Improvements to report, and the team of each worker that has ended."""
 
@@ -33,8 +44,11 @@ class Supervisor:
 
     def changed(self, stage: Stage, source: str) -> None:
         """Queue a report of an improvement; any thread may call this."""
+        self.history.append(progress := self._snapshot(stage, source))
+        if stage.plan != self._last_plan and stage.plan is not None:
+            self._unreported, self._last_plan = stage, stage.plan
         if self._on_progress:
-            self._events.put(self._snapshot(stage, source))
+            self._events.put(progress)
 
     def watch(self, team: Team, content_after: float = math.inf) -> None:
         """Run the team until the stage stops or time is up. After `content_after` seconds, a plan will do."""
@@ -51,8 +65,11 @@ class Supervisor:
             deadline = time.monotonic() + GRACE
             for worker in filter(threading.Thread.is_alive, workers):
                 worker.join(max(deadline - time.monotonic(), 0))
-        if team.error:
+        if isinstance(team.error, MemoryError):
+            self.interrupted, self.note = True, "the memory ran out"
+        elif team.error:
             raise team.error
+        self._report_plan()
         while not self._events.empty():
             self._report(self._events.get())
 
@@ -61,6 +78,8 @@ class Supervisor:
         while working and not (stage.stopped or self.out_of_time):
             if stage.plan is not None and self.run.seconds >= content_after:
                 return
+            self._report_plan()
+            self._check_memory()
             try:
                 event = self._events.get(timeout=min(TICK, self.run.remaining))
                 working -= event is team
@@ -69,6 +88,18 @@ class Supervisor:
                 if self.run.seconds - reported >= REPORT_INTERVAL:
                     reported = self.run.seconds
                     self._report(self._snapshot(stage, ""))
+
+    def _report_plan(self) -> None:
+        if self._unreported and self._on_plan:
+            stage, self._unreported = self._unreported, None
+            self._on_plan(stage)
+
+    def _check_memory(self) -> None:
+        if math.isfinite(limit := self.run.settings.memory_limit):
+            import psutil
+
+            if psutil.Process().memory_info().rss > limit * 2**20:
+                self.interrupted, self.note = True, f"stopped at the memory limit of {limit:g} MB"
 
     def _work(self, team: Team) -> None:
         try:
@@ -81,9 +112,8 @@ class Supervisor:
             self._on_progress(event)
 
     def _snapshot(self, stage: Stage, source: str) -> Progress:
-        unit = self._unit if stage.roll_cost else 1
         bound, best = (
-            None if math.isinf(value) else int(value) * unit for value in (stage.bound, stage.best)
+            None if math.isinf(cost) else stage.costs.value(cost) for cost in (stage.bound, stage.best)
         )
         return Progress(
             stage.goal, self.run.seconds, self.run.nodes, self.run.columns, self.run.cuts, bound, best, source

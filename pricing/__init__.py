@@ -3,9 +3,11 @@
 from pricing.cells import Cells
 from pricing.compiled import Floats, Ints, is_set, kernel, stop_flag
 from pricing.knapsack import Knapsack, warm_up
-from pricing.profits import Arc, Box, Priced, Profits
+from pricing.profits import FORBIDDEN, WORKING_BITS, Arc, Box, Priced, Profits
 
 __all__ = [
+    "FORBIDDEN",
+    "WORKING_BITS",
     "Arc",
     "Box",
     "Cells",

@@ -8,7 +8,7 @@ from pricing.compiled import Ints
 class Cells:
     """Numbers the triples (multiplicity n, item i, count a ≥ 1) with n·a ≤ d_i and a ≤ most_i.
 
-    `multiplicities` ascend; a *level* is an index into them. The cell of (level, i, a) is
+    A *level* is an index into `multiplicities`. The cell of (level, i, a) is
     `first[i, level] + a − 1` for a ≤ `most[i, level]`. An item's cells are contiguous.
     """
 
@@ -20,6 +20,8 @@ class Cells:
         self.size = int(sizes.sum())
         self.first: Ints = starts.reshape(self.most.shape)
         self.item_start: Ints = np.concatenate([[0], np.cumsum(self.most.sum(axis=1))])
+        self.starts: Ints = self.item_start[:-1][np.diff(self.item_start) > 0]
+        """The first cell of each item that has any."""
         self.item, self.level = np.divmod(
             np.repeat(np.arange(sizes.size), sizes), max(len(multiplicities), 1)
         )

@@ -1,16 +1,17 @@
 """The pricing problem of all multiplicities, as Python sees it."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from pricing.cells import Cells
-from pricing.compiled import Floats, Ints, stop_flag
+from pricing.compiled import Ints, stop_flag
 from pricing.level import Shape, new_level
 from pricing.ordering import search_order
 from pricing.pool import EVERY_PATTERN, Pool, new_pool
-from pricing.profits import Priced, Profits
+from pricing.profits import FORBIDDEN, LIMIT, WORKING_BITS, Priced, Profits
 from pricing.search import new_path
 from pricing.sweep import sweep
 from pricing.table import new_table
@@ -23,8 +24,9 @@ CHUNK_ROWS = 1 << 12
 class Knapsack:
     """Finds the most profitable patterns of each level. One object serves one thread at a time.
 
-    `widths` descend and `multiplicities` ascend. A valid pattern is not empty, has counts within
-    `cells.most` and a load from the level's `min_loads` to `capacity`, and keeps both piece limits.
+    `widths` descend. A valid pattern is not empty, has counts within `cells.most` and a load from the
+    level's `min_loads` to its `max_loads` (`capacity` by default), and keeps both piece limits.
+    Levels share most work if their multiplicities ascend.
     """
 
     def __init__(
@@ -37,6 +39,7 @@ class Knapsack:
         max_pieces: int | None = None,
         max_distinct: int | None = None,
         stop: Ints | None = None,
+        max_loads: ArrayLike | None = None,
     ) -> None:
         widths, demands, multiplicities, min_loads = (
             np.array(values, np.int64) for values in (widths, demands, multiplicities, min_loads)
@@ -45,8 +48,8 @@ class Knapsack:
             raise ValueError("each width needs a demand, and each multiplicity a minimum load")
         if (widths <= 0).any() or (demands < 0).any():
             raise ValueError("widths must be positive and demands must not be negative")
-        if (multiplicities[:1] <= 0).any() or (multiplicities[1:] < multiplicities[:-1]).any():
-            raise ValueError("multiplicities must be positive and ascend")
+        if (multiplicities <= 0).any():
+            raise ValueError("multiplicities must be positive")
         capacity = int(capacity)
         fitting = capacity // widths
         self.cells = Cells(
@@ -67,6 +70,9 @@ class Knapsack:
             distinct_layers=distinct + 1 if distinct < free_distinct else 1,
             multiplicities=multiplicities,
             min_loads=min_loads,
+            max_loads=np.minimum(
+                np.full_like(min_loads, capacity), capacity if max_loads is None else max_loads
+            ),
             most=self.cells.most,
             first_cell=self.cells.first,
             options=options,
@@ -87,31 +93,32 @@ class Knapsack:
             kept = min(per_level, len(self._shape.widths))  # one for each leader
             self._pools[per_level] = self._new_pool(kept * len(self._shape.multiplicities), kept)
         pool = self._pools[per_level]
-        size, bound, complete = self._sweep(*self._pack(profits), pool, threshold)
+        shape, terms, scale = self._pack(profits)
+        size, bound, complete = self._sweep(shape, terms, pool, threshold, scale)
         order = np.argsort(-pool.profit[:size], kind="stable")
-        return self._result(pool, order, np.int64, bound, complete)
+        return self._result(pool, order, np.int64, bound, complete, scale)
 
     def enumerate(self, profits: Profits, threshold: float, limit: int) -> Priced:
         """Every pattern above `threshold`, or none if there are more than `limit`.
 
         The counts have the smallest signed type that holds them: widen them before multiplying.
         """
-        shape, terms = self._pack(profits)
+        shape, terms, scale = self._pack(profits)
         rows = min(limit, FIRST_ROWS)
         while True:
             pool = self._new_pool(rows, EVERY_PATTERN)
-            size, bound, complete = self._sweep(shape, terms, pool, threshold)
+            size, bound, complete = self._sweep(shape, terms, pool, threshold, scale)
             if complete or rows == limit or shape.stop[0]:
                 break
             rows = min(limit, 8 * rows)
         dtype = np.min_scalar_type(-1 - int(self._count_of.max(initial=0)))
-        return self._result(pool, np.arange(size), dtype, bound, complete)
+        return self._result(pool, np.arange(size), dtype, bound, complete, scale)
 
     def _new_pool(self, rows: int, per_level: int) -> Pool:
         return new_pool(len(self._shape.widths), self._shape.max_distinct, rows, per_level)
 
-    def _pack(self, profits: Profits) -> tuple[Shape, Terms]:
-        """Kernels check no indices, so whatever they index with is checked here."""
+    def _pack(self, profits: Profits) -> tuple[Shape, Terms, float | None]:
+        """Also the scale of real profits. Indices and overflow are checked here, since kernels do not."""
         shape, items = self._shape, len(self._shape.widths)
         if np.shape(profits.base) != shape.multiplicities.shape or np.shape(profits.cell) != (
             self.cells.size,
@@ -120,6 +127,13 @@ class Knapsack:
         named = {arc.item for arc in profits.arcs}.union(*(box.items for box in profits.boxes))
         if named and not 0 <= min(named) <= max(named) < items:
             raise ValueError("an arc or a box names an item that does not exist")
+        magnitude, scale = profits.magnitude(self.cells), None
+        # NaN loses every comparison, so it would hide patterns without a trace.
+        if not magnitude < (LIMIT if profits.is_whole else math.inf):
+            raise ValueError("profits must be finite or forbidden, and integers must sum to less than 2**56")
+        if not profits.is_whole:
+            scale = 2.0 ** min(WORKING_BITS - math.frexp(magnitude)[1], 200)
+            profits = profits.rounded_up(scale)
         if order := search_order(profits, items):
             shape, terms = shape.reordered(np.array(order)), pack(profits, np.argsort(order).tolist())
         else:
@@ -128,13 +142,20 @@ class Knapsack:
         if arcs > len(self._level.next_arc) or conditions > len(self._level.next_condition):
             self._level = new_level(self._shape, 2 * arcs, 2 * conditions)
             self._path = new_path(self._shape, 2 * conditions)
-        return shape, terms
+        return shape, terms, scale
 
-    def _sweep(self, shape: Shape, terms: Terms, pool: Pool, threshold: float) -> tuple[int, Floats, bool]:
-        if shape.max_distinct == 0:
-            return 0, np.full(len(terms.base), -np.inf), True
-        bound = np.full(len(terms.base), np.inf)
-        finished = sweep(shape, terms, self._level, self._table, self._path, pool, float(threshold), bound)
+    def _sweep(
+        self, shape: Shape, terms: Terms, pool: Pool, threshold: float, scale: float | None
+    ) -> tuple[int, NDArray[Any], bool]:
+        floor = math.floor(min(max(threshold if scale is None else threshold * scale, -2 * LIMIT), 2 * LIMIT))
+        bound = np.full(len(terms.base), -FORBIDDEN if shape.max_distinct else FORBIDDEN)
+        pool.head["size"] = 0
+        finished = not shape.max_distinct or sweep(
+            shape, terms, self._level, self._table, self._path, pool, floor, bound
+        )
+        if scale is not None:
+            real = np.where(abs(bound) < 2 * LIMIT, bound / scale, np.copysign(np.inf, bound))
+            bound = np.where(bound <= floor, np.minimum(real, threshold), real)
         return int(pool.head["size"][0]), bound, finished
 
     def _counts(self, options: NDArray[np.int32], dtype: DTypeLike) -> NDArray[Any]:
@@ -149,11 +170,20 @@ class Knapsack:
             counts[patterns, self._item_of[chosen]] = self._count_of[chosen]
         return counts
 
-    def _result(self, pool: Pool, rows: Ints, dtype: DTypeLike, bound: Floats, finished: bool) -> Priced:
+    def _result(
+        self,
+        pool: Pool,
+        rows: Ints,
+        dtype: DTypeLike,
+        bound: NDArray[Any],
+        finished: bool,
+        scale: float | None,
+    ) -> Priced:
         counts = self._counts(pool.options[rows if finished else rows[:0]], dtype)
         complete = finished and not self._shape.stop[0]
         rows = rows if complete else rows[:0]
-        return Priced(pool.level[rows], counts[: len(rows)], pool.profit[rows], bound, complete)
+        profit = pool.profit[rows] if scale is None else pool.profit[rows] / scale
+        return Priced(pool.level[rows], counts[: len(rows)], profit, bound, complete)
 
 
 def _most_pieces(widths: Ints, most: Ints, capacity: int) -> int:

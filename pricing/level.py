@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.compiled import Floats, Ints, inlined, subkernel
+from pricing.compiled import Ints, inlined, subkernel
+from pricing.profits import FORBIDDEN
 from pricing.terms import Records, Terms
 
 PRICE_STEPS = 10
@@ -21,6 +22,7 @@ class Shape(NamedTuple):
     distinct_layers: int
     multiplicities: Ints
     min_loads: Ints
+    max_loads: Ints
     most: Ints
     first_cell: Ints
     options: Ints
@@ -40,8 +42,8 @@ class Level(NamedTuple):
     """The terms of the level at hand. Each item's arcs and conditions are a list that ends with −1."""
 
     most: Ints
-    cell: Floats  # by option
-    gain: Floats  # by option: the cell and the shares of boxes
+    cell: Ints  # by option
+    gain: Ints  # by option: the cell and the shares of boxes
     first_arc: Ints
     next_arc: Ints
     first_condition: Ints
@@ -52,8 +54,8 @@ def new_level(shape: Shape, arcs: int, conditions: int) -> Level:
     items, options = len(shape.widths), shape.options[-1]
     return Level(
         most=np.empty(items, np.int64),
-        cell=np.empty(options),
-        gain=np.empty(options),
+        cell=np.empty(options, np.int64),
+        gain=np.empty(options, np.int64),
         first_arc=np.empty(items, np.int64),
         next_arc=np.empty(arcs, np.int64),
         first_condition=np.empty(items, np.int64),
@@ -62,7 +64,7 @@ def new_level(shape: Shape, arcs: int, conditions: int) -> Level:
 
 
 @subkernel
-def load_level(shape: Shape, terms: Terms, index: int, level: Level) -> tuple[int, float]:
+def load_level(shape: Shape, terms: Terms, index: int, level: Level) -> tuple[int, int]:
     """Fill `level`. Returns its number of options with a piece, and the size of its positive terms."""
     _link(terms.arcs, index, level.first_arc, level.next_arc)
     _link(terms.conditions, index, level.first_condition, level.next_condition)
@@ -70,10 +72,10 @@ def load_level(shape: Shape, terms: Terms, index: int, level: Level) -> tuple[in
     for item in range(len(shape.widths)):
         start, most = shape.options[item], shape.most[item, index]
         level.most[item] = most
-        largest = 0.0
+        largest = 0
         for count in range(most + 1):
-            cell = terms.cell[shape.first_cell[item, index] + count - 1] if count else 0.0
-            gain = cell + _shares(terms, level, item, count)
+            cell = terms.cell[shape.first_cell[item, index] + count - 1] if count else 0
+            gain = max(cell + _shares(terms, level, item, count), FORBIDDEN)
             level.cell[start + count] = cell
             level.gain[start + count] = gain
             largest = max(largest, gain)
@@ -94,43 +96,43 @@ def _link(records: Records, index: int, first: Ints, following: Ints) -> None:
 
 
 @inlined
-def _shares(terms: Terms, level: Level, item: int, count: int) -> float:
-    total = 0.0
+def _shares(terms: Terms, level: Level, item: int, count: int) -> int:
+    total = 0
     number = level.first_condition[item]
     while number >= 0:
         condition = terms.conditions[number]
         if condition.lowest <= count <= condition.highest:
-            total += condition.share
+            total = max(total + condition.share, FORBIDDEN)
         number = level.next_condition[number]
     return total
 
 
 @inlined
-def arc_profit(terms: Terms, level: Level, item: int, position: int) -> float:
+def arc_profit(terms: Terms, level: Level, item: int, position: int) -> int:
     """What a piece of `item` earns for starting at `position`."""
-    total = 0.0
+    total = 0
     number = level.first_arc[item]
     while number >= 0:
         if terms.arcs[number].position == position:
-            total += terms.arcs[number].profit
+            total = max(total + terms.arcs[number].profit, FORBIDDEN)
         number = level.next_arc[number]
     return total
 
 
 @inlined
-def width_price(shape: Shape, level: Level) -> float:
-    """About the λ ≥ 0 that minimises λ·capacity + Σ_i max_a gain(i, a) − λ·a·w_i, by cutting planes."""
+def width_price(shape: Shape, level: Level, capacity: int) -> float:
+    """About the λ ≥ 0 that minimises λ·capacity + Σ_i max_a gain(i, a) − λ·a·w_i. Any λ is valid."""
     price, ceiling = 0.0, 0.0
     over_gain, over_load, under_gain, under_load = 0.0, 0.0, 0.0, 0.0
     for step in range(PRICE_STEPS):
         gain, load = _best_at(shape, level, price)
         if step == 0:
-            if load <= shape.capacity or gain <= 0:
+            if load <= capacity or gain <= 0:
                 return 0.0
             ceiling = gain / shape.capacity
         if load in (over_load, under_load):
             break
-        if load > shape.capacity:
+        if load > capacity:
             over_gain, over_load = gain, load
         else:
             under_gain, under_load = gain, load
@@ -144,10 +146,10 @@ def _best_at(shape: Shape, level: Level, price: float) -> tuple[float, float]:
     gain, load = 0.0, 0.0
     for item in range(len(shape.widths)):
         start, cost = shape.options[item], price * shape.widths[item]
-        best, net = 0, level.gain[start]
+        best, net = 0, float(level.gain[start])
         for count in range(1, level.most[item] + 1):
             if level.gain[start + count] - count * cost > net:
                 best, net = count, level.gain[start + count] - count * cost
         gain += level.gain[start + best]
-        load += best * shape.widths[item]
+        load += float(best) * shape.widths[item]
     return gain, load

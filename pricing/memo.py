@@ -13,7 +13,8 @@ from pricing.level import Level, Shape
 from pricing.terms import Records, Terms, record
 
 SIZE_BITS = 18
-ENTRY = record("epoch stage load undecided", "rest")  # a newer state may evict an older one
+UNKNOWN = 2**62
+ENTRY = record("epoch stage load undecided rest")  # a newer state may evict an older one
 
 
 class Memo(NamedTuple):
@@ -48,12 +49,12 @@ def reset(terms: Terms, level: Level, memo: Memo) -> bool:
 
 
 @inlined
-def recall(shape: Shape, memo: Memo, frame: Any) -> float:
-    """An upper bound on the patterns that complete `frame`; +inf if none is known."""
+def recall(shape: Shape, memo: Memo, frame: Any) -> int:
+    """An upper bound on the patterns that complete `frame`."""
     slot, stage = _locate(shape, frame)
     entry = memo.entries[slot]
     is_same = entry.stage == stage and entry.load == frame.load and entry.undecided == frame.undecided
-    return frame.profit + entry.rest if entry.epoch == memo.epoch[0] and is_same else np.inf
+    return frame.profit + entry.rest if entry.epoch == memo.epoch[0] and is_same else UNKNOWN
 
 
 @inlined

@@ -4,28 +4,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.compiled import Floats, Ints, inlined, is_set, subkernel
+from pricing.compiled import Ints, inlined, is_set, subkernel
 from pricing.level import Level, Shape, arc_profit
-from pricing.memo import Memo, new_memo, recall, remember, reset
+from pricing.memo import UNKNOWN, Memo, new_memo, recall, remember, reset
 from pricing.pool import Pool, admit
-from pricing.table import Table, look_up
+from pricing.profits import FORBIDDEN
+from pricing.table import Table, look_up, scaled
 from pricing.terms import Records, Terms, record
 
 FINISHED, OVER_BUDGET, ABORTED = range(3)
 
-# Bounds within this share of the terms' size count as ties. Duals proportional to the widths tie
-# millions of patterns, which rounding would otherwise make the search visit one by one.
-ROUNDING = 2.0**-47
-
 # The pattern before `item` is chosen, the most pieces of it that fit, and the count being tried.
 # `ceiling` bounds the completions that have been dealt with.
-FRAME = record("item load pieces distinct leader undecided most count", "profit ceiling")
+FRAME = record("item load pieces distinct leader undecided most count profit ceiling")
 
 
 class Path(NamedTuple):
     frames: Records
-    profit: Floats  # by option: the profit up to and including it
-    bound: Floats  # by option; −inf once tried
+    profit: Ints  # by option: the profit up to and including it
+    bound: Ints  # by option; FORBIDDEN once tried
     holds: Ints  # by condition: whether it and the earlier ones of its box hold
     memo: Memo
 
@@ -34,7 +31,7 @@ def new_path(shape: Shape, conditions: int) -> Path:
     options = shape.options[-1]
     frames = np.zeros(len(shape.widths) + 1, FRAME)
     holds = np.zeros(conditions, np.int64)
-    return Path(frames, np.empty(options), np.empty(options), holds, new_memo(conditions))
+    return Path(frames, np.empty(options, np.int64), np.empty(options, np.int64), holds, new_memo(conditions))
 
 
 @subkernel
@@ -46,7 +43,6 @@ def search(
     table: Table,
     path: Path,
     pool: Pool,
-    magnitude: float,
     budget: float,
 ) -> int:
     """Offer the pool every pattern that it would keep, looking at no more than `budget` options."""
@@ -65,7 +61,7 @@ def search(
         if work > budget:
             return OVER_BUDGET
         fresh = False
-        if not _choose(shape, path, pool, frame, magnitude):
+        if not _choose(shape, path, pool, frame):
             if learning:
                 remember(shape, path.memo, frame)
             depth -= 1
@@ -75,12 +71,12 @@ def search(
         child = path.frames[depth + 1]
         _descend(shape, terms, level, path, frame, child)
         if child.item < items:
-            known = recall(shape, path.memo, child) if learning else np.inf
-            if known == np.inf or _beats(known, pool.head[0].floor, magnitude):
+            known = recall(shape, path.memo, child) if learning else UNKNOWN
+            if known > pool.head[0].floor:
                 depth, fresh = depth + 1, True
             else:
                 frame.ceiling = max(frame.ceiling, known)
-        elif child.pieces and child.load >= shape.min_loads[index]:
+        elif child.pieces and shape.min_loads[index] <= child.load <= shape.max_loads[index]:
             frame.ceiling = max(frame.ceiling, child.profit)
             if not _offer(shape, index, path, depth, pool):
                 return ABORTED
@@ -96,58 +92,52 @@ def _expand(
     most = min(level.most[item], shape.max_pieces - frame.pieces)
     if frame.distinct == shape.max_distinct:
         most = 0
-    ratio, correction = table.head[0].ratio, table.rows[item + 1].correction
+    correction = table.rows[item + 1].correction
     count, before = 0, frame.profit
     while count <= most and load <= shape.capacity:
         option = shape.options[item] + count
-        profit = before + level.cell[option] + _box_profit(terms, level, path, item, count)
+        profit = max(before + level.cell[option] + _box_profit(terms, level, path, item, count), FORBIDDEN)
         rest = look_up(table, resolution, item + 1, load, frame.pieces + count, frame.distinct + (count > 0))
         path.profit[option] = profit
-        path.bound[option] = profit + ratio * rest + correction
-        before += arc_profit(terms, level, item, load)
+        path.bound[option] = max(profit + scaled(table, rest) + correction, FORBIDDEN)
+        before = max(before + arc_profit(terms, level, item, load), FORBIDDEN)
         count, load = count + 1, load + shape.widths[item]
-    frame.most, frame.ceiling = count - 1, -np.inf
+    frame.most, frame.ceiling = count - 1, FORBIDDEN
 
 
 @inlined
-def _box_profit(terms: Terms, level: Level, path: Path, item: int, count: int) -> float:
-    total = 0.0
+def _box_profit(terms: Terms, level: Level, path: Path, item: int, count: int) -> int:
+    total = 0
     number = level.first_condition[item]
     while number >= 0:
         condition = terms.conditions[number]
         if condition.opens or path.holds[number - 1]:
-            total += (
-                condition.earned if condition.lowest <= count <= condition.highest else -condition.advanced
-            )
+            holds = condition.lowest <= count <= condition.highest
+            total = max(total + (condition.earned if holds else -condition.advanced), FORBIDDEN)
         number = level.next_condition[number]
     return total
 
 
 @inlined
-def _choose(shape: Shape, path: Path, pool: Pool, frame: Any, magnitude: float) -> bool:
+def _choose(shape: Shape, path: Path, pool: Pool, frame: Any) -> bool:
     """Move to the untried count with the best bound, if one can still enter the pool."""
     start = shape.options[frame.item]
     while True:
-        best, bound = 0, -np.inf
+        best, bound = 0, FORBIDDEN
         for count in range(frame.most + 1):
             if path.bound[start + count] >= bound:
                 best, bound = count, path.bound[start + count]
-        if not _beats(bound, pool.head[0].floor, magnitude):
+        if bound <= pool.head[0].floor:
             frame.ceiling = max(frame.ceiling, bound)
             return False
-        path.bound[start + best] = -np.inf
+        path.bound[start + best] = FORBIDDEN
         leader = min(frame.leader, frame.item) if best else frame.leader
-        if _beats(bound, pool.to_beat[leader], magnitude):
+        if bound > pool.to_beat[leader]:
             frame.count = best
             return True
         frame.ceiling = max(frame.ceiling, bound)
         if best:
             frame.most = 0  # the other positive counts have the same leader and no better bound
-
-
-@inlined
-def _beats(bound: float, rival: float, magnitude: float) -> bool:
-    return bound - ROUNDING * (magnitude + abs(bound)) > rival
 
 
 @inlined

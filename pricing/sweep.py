@@ -2,12 +2,17 @@
 
 import numpy as np
 
-from pricing.compiled import Floats, inlined, kernel
+from pricing.compiled import Ints, inlined, kernel
 from pricing.level import Level, Shape, load_level
-from pricing.pool import Pool, best_profit, open_level, restart_level
+from pricing.pool import Pool, level_bound, open_level, restart_level
+from pricing.profits import FORBIDDEN, HOPELESS
 from pricing.search import ABORTED, OVER_BUDGET, Path, search
 from pricing.table import Table, borrow, build
 from pricing.terms import Terms
+
+TIE_BITS = 47
+COARSE_BITS = 46
+"""Profits of fewer bits are taken to be true integers, whose maximum is wanted to the last unit."""
 
 
 @kernel
@@ -18,27 +23,31 @@ def sweep(
     table: Table,
     path: Path,
     pool: Pool,
-    threshold: float,
-    bound: Floats,
+    threshold: int,
+    bound: Ints,
 ) -> bool:
     """Fill the pool and each level's bound. False if stopped, or if the pool overflowed."""
     head = pool.head[0]
     head.size, head.threshold = 0, threshold
     table.head[0].level = -1
     for index in range(len(bound)):
-        if terms.base[index] == -np.inf or shape.min_loads[index] > shape.capacity:
-            bound[index] = -np.inf
+        if terms.base[index] < HOPELESS or shape.min_loads[index] > shape.max_loads[index]:
+            bound[index] = FORBIDDEN
             continue
-        open_level(pool)
         if _solve(shape, terms, level, index, table, path, pool) == ABORTED:
             return False
-        bound[index] = best_profit(pool)
+        bound[index] = level_bound(pool)
     return True
 
 
 @inlined
 def _solve(shape: Shape, terms: Terms, level: Level, index: int, table: Table, path: Path, pool: Pool) -> int:
     options, magnitude = load_level(shape, terms, index, level)
+    # Each piece carries the rounding of a dual, and each item that of a borrowed table.
+    roundings = min(shape.max_pieces + len(shape.widths) + 2, 1 << 20) * min(
+        shape.multiplicities[index], 1 << 20
+    )
+    open_level(pool, (magnitude >> TIE_BITS) + (roundings if magnitude >> COARSE_BITS else 0))
     finest = len(table.resolutions) - 1
     # Even a perfect table leaves a walk over the items for each pattern.
     free_work = pool.head[0].per_level * (options + len(shape.widths))
@@ -53,7 +62,7 @@ def _solve(shape: Shape, terms: Terms, level: Level, index: int, table: Table, p
         else:
             cost = np.inf
         budget = free_work + cost * (options + 1)
-        outcome = search(shape, terms, level, index, table, path, pool, magnitude, budget)
+        outcome = search(shape, terms, level, index, table, path, pool, budget)
         if outcome != OVER_BUDGET:
             break
         restart_level(pool, attempt == finest)

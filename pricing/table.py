@@ -5,21 +5,24 @@
 Loads are grouped into buckets of 2^shift, and a bucket's value bounds all its loads. A *layer* is a
 number of pieces and of distinct items used. With shift 0 and layers the table is exact but for boxes.
 
-Buckets blur the load, which would reward overfilling the roll. So the table stores T + λ·load, where
-the *slope* λ is the worth of a unit of width in the LP relaxation: that sum hardly varies in a bucket.
+Buckets blur the load, which would reward overfilling the roll. So the table stores T + tilt(load), where
+the tilt is about the load's worth in the LP relaxation: that sum hardly varies in a bucket. Any tilt that is
+monotone and superadditive leaves the bound valid.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.compiled import Floats, inlined, is_set, subkernel
+from pricing.compiled import Ints, inlined, is_set, subkernel
 from pricing.level import Level, Shape, arc_profit, width_price
+from pricing.profits import FORBIDDEN, HOPELESS, LIMIT
 from pricing.terms import Records, Terms, record
 
 MAX_ENTRIES = 1 << 24
 COARSEST_BUCKETS = 64
 REFINEMENT_BITS = 3
+TILT_BITS = 26
 # In table entries: what starting a pass over a row costs, and what the search pays to look at an option.
 PASS_COST = 128
 OPTION_COST = 64
@@ -27,18 +30,19 @@ OPTION_COST = 64
 # A limit that the table ignores has one layer and stride 0.
 # `cost` is the time to add one option to the table, in options that the search could look at instead.
 RESOLUTION = record("shift buckets piece_layers distinct_layers piece_stride distinct_stride", "cost")
-ROW = record("start low high", "correction")  # only the buckets from low to high are stored
-HEAD = record("level resolution", "ratio slope")
+ROW = record("start low high correction")  # only the buckets from low to high are stored
+# The table was built for multiplicity `built` and serves `served`. Values beyond `reach` cannot be scaled.
+HEAD = record("level resolution built served reach slope tilt_shift")
 
 
 class Table(NamedTuple):
-    """A level's profit from item i on is at most `head.ratio`·T(i, load) + `rows[i].correction`."""
+    """A level's profit from item i on is at most served / built·T(i, load) + `rows[i].correction`."""
 
     resolutions: Records  # smallest first
     head: Records
     rows: Records
-    gain: Floats  # of the level that it was built for
-    values: Floats
+    gain: Ints  # of the level that it was built for
+    values: Ints
 
 
 def new_table(shape: Shape) -> Table:
@@ -46,12 +50,14 @@ def new_table(shape: Shape) -> Table:
     by_size = _resolutions(shape.capacity, rows, 1, 1)
     if shape.piece_layers * shape.distinct_layers > 1:
         by_size |= _resolutions(shape.capacity, rows, shape.piece_layers, shape.distinct_layers)
+    head = np.zeros(1, HEAD)
+    head["tilt_shift"] = max(shape.capacity.bit_length() - TILT_BITS, 0)
     return Table(
         resolutions=np.array([by_size[size] for size in sorted(by_size)], RESOLUTION),
-        head=np.zeros(1, HEAD),
+        head=head,
         rows=np.zeros(rows, ROW),
-        gain=np.empty(shape.options[-1]),
-        values=np.empty(rows * max(by_size)),  # pages that no table reaches are never mapped
+        gain=np.empty(shape.options[-1], np.int64),
+        values=np.empty(rows * max(by_size), np.int64),  # pages that no table reaches are never mapped
     )
 
 
@@ -74,22 +80,38 @@ def _resolutions(capacity: int, rows: int, pieces: int, distinct: int) -> dict[i
 
 
 @inlined
-def look_up(table: Table, resolution: Any, item: int, load: int, pieces: int, distinct: int) -> float:
+def look_up(table: Table, resolution: Any, item: int, load: int, pieces: int, distinct: int) -> int:
     row = table.rows[item]
     bucket = load >> resolution.shift
     if not row.low <= bucket <= row.high:
-        return -np.inf
+        return FORBIDDEN
     layer = pieces * resolution.piece_stride + distinct * resolution.distinct_stride
-    return table.values[np.uint64(row.start + layer + bucket)] - table.head[0].slope * load
+    return table.values[np.uint64(row.start + layer + bucket)] - _tilt(table, load)
+
+
+@inlined
+def _tilt(table: Table, load: int) -> int:
+    return table.head[0].slope * (load >> table.head[0].tilt_shift)
+
+
+@inlined
+def scaled(table: Table, value: int) -> int:
+    """At least served / built times a value of the table."""
+    head = table.head[0]
+    if head.served == head.built or value < HOPELESS:
+        return value
+    return 4 * LIMIT if value > head.reach else (max(value, -head.reach) // head.built + 1) * head.served
 
 
 @subkernel
 def build(shape: Shape, terms: Terms, level: Level, index: int, table: Table, fineness: int) -> None:
     """Solve the recursion for level `index` at resolution number `fineness`."""
     head, resolution = table.head[0], table.resolutions[fineness]
-    head.level, head.resolution, head.ratio = index, fineness, 1.0
-    _lay_out(shape, level, shape.min_loads[index], table, resolution)
-    head.slope = width_price(shape, level) if resolution.shift else 0.0
+    head.level, head.resolution = index, fineness
+    head.built = head.served = shape.multiplicities[index]
+    _lay_out(shape, level, index, table, resolution)
+    price = width_price(shape, level, shape.max_loads[index]) if resolution.shift else 0.0
+    head.slope = int(price * (1 << head.tilt_shift))
     _start(shape, table, resolution)
     # Where a smaller load is never worse, a piece that gains nothing need not be tried.
     monotone = shape.min_loads[index] <= 0 and len(terms.arcs) == 0
@@ -107,18 +129,18 @@ def build(shape: Shape, terms: Terms, level: Level, index: int, table: Table, fi
 
 
 @inlined
-def _lay_out(shape: Shape, level: Level, min_load: int, table: Table, resolution: Any) -> None:
-    """Keep the loads that earlier items can make and later ones can bring up to `min_load`."""
+def _lay_out(shape: Shape, level: Level, index: int, table: Table, resolution: Any) -> None:
+    """Keep the loads that earlier items can make and later ones can bring up to the minimum."""
     items = len(shape.widths)
     start, high = 0, 0
     for item in range(items + 1):
         row = table.rows[item]
-        row.start, row.high, row.correction = start, high >> resolution.shift, 0.0
+        row.start, row.high, row.correction = start, high >> resolution.shift, 0
         # An item that changes nothing shares the next one's row.
         if item < items and (level.most[item] or level.gain[shape.options[item]]):
             start += resolution.piece_layers * resolution.distinct_layers * resolution.buckets
-            high = min(high + level.most[item] * shape.widths[item], shape.capacity)
-    low = max(min_load, 0)
+            high = min(high + level.most[item] * shape.widths[item], shape.max_loads[index])
+    low = max(shape.min_loads[index], 0)
     for item in range(items, -1, -1):
         if item < items:
             low = max(low - level.most[item] * shape.widths[item], 0)
@@ -127,11 +149,11 @@ def _lay_out(shape: Shape, level: Level, min_load: int, table: Table, resolution
 
 @inlined
 def _start(shape: Shape, table: Table, resolution: Any) -> None:
-    row, slope = table.rows[len(shape.widths)], table.head[0].slope
+    row = table.rows[len(shape.widths)]
     for layer in range(resolution.piece_layers * resolution.distinct_layers):
         for bucket in range(row.low, row.high + 1):
             largest_load = min(((bucket + 1) << resolution.shift) - 1, shape.capacity)
-            table.values[row.start + layer * resolution.buckets + bucket] = slope * largest_load
+            table.values[row.start + layer * resolution.buckets + bucket] = _tilt(table, largest_load)
 
 
 @inlined
@@ -157,8 +179,8 @@ def _add_item(
     row, below = table.rows[item], table.rows[item + 1]
     layer = pieces * resolution.piece_stride + distinct * resolution.distinct_stride
     target = row.start + layer
-    _fill(table.values, target + row.low, target + row.high + 1, -np.inf)
-    record_gain = -np.inf
+    _fill(table.values, target + row.low, target + row.high + 1, FORBIDDEN)
+    record_gain = HOPELESS
     for count in range(_most(level, resolution, item, pieces, distinct) + 1):
         gain = level.gain[shape.options[item] + count]
         if gain <= record_gain or is_set(shape.stop):
@@ -168,7 +190,7 @@ def _add_item(
         source = below.start + layer + count * resolution.piece_stride
         source += resolution.distinct_stride if count else 0
         width = count * shape.widths[item]
-        gain -= table.head[0].slope * width
+        gain -= _tilt(table, width)
         # A bucket's loads move into two buckets unless the width is a multiple of their size.
         for step in range(width >> resolution.shift, 1 - (-width >> resolution.shift)):
             low, high = max(row.low, below.low - step), min(row.high, below.high - step)
@@ -179,14 +201,14 @@ def _add_item(
 
 
 @inlined
-def _fill(values: Floats, start: int, stop: int, value: float) -> None:
+def _fill(values: Ints, start: int, stop: int, value: int) -> None:
     part = values[start:stop]
     for index in range(len(part)):
         part[index] = value
 
 
 @inlined
-def _improve(target: Floats, source: Floats, gain: float) -> None:
+def _improve(target: Ints, source: Ints, gain: int) -> None:
     # Indices that count up from 0 need no wrap-around test, so this loop is vectorised.
     for index in range(len(target)):
         old, new = target[index], source[index] + gain
@@ -216,44 +238,60 @@ def _add_arcs(
             if not row.low <= bucket <= row.high or is_set(shape.stop):
                 continue
             # A wider bucket must still bound its other loads.
-            best = table.values[target + bucket] if resolution.shift else -np.inf
-            before = table.head[0].slope * load
+            best = table.values[target + bucket] if resolution.shift else FORBIDDEN
+            before = _tilt(table, load)
             for count in range(min(most, (shape.capacity - load) // width) + 1):
                 end = load + count * width
                 rest = look_up(table, resolution, item + 1, end, pieces + count, distinct + (count > 0))
                 best = max(best, level.gain[shape.options[item] + count] + before + rest)
-                before += arc_profit(terms, level, item, end)
+                before = max(before + arc_profit(terms, level, item, end), FORBIDDEN)
             table.values[target + bucket] = best
         number = level.next_arc[number]
 
 
 @subkernel
-def borrow(shape: Shape, terms: Terms, level: Level, index: int, table: Table, magnitude: float) -> bool:
+def borrow(shape: Shape, terms: Terms, level: Level, index: int, table: Table, magnitude: int) -> bool:
     """Make the table of a lower level bound level `index`, if it can.
 
     Every pattern of multiplicity n is one of n' < n too. With r = n/n', item i earns at most
     r times what it earned there plus max_a gain_n(i, a) − r·gain_n'(i, a), and likewise for arcs.
     """
     head = table.head[0]
-    if head.level < 0 or shape.min_loads[index] < shape.min_loads[head.level]:
+    if (
+        head.level < 0
+        or shape.multiplicities[index] < head.built
+        or shape.min_loads[index] < shape.min_loads[head.level]
+        or shape.max_loads[index] > shape.max_loads[head.level]
+    ):
         return False
-    head.ratio = shape.multiplicities[index] / shape.multiplicities[head.level]
+    head.served = shape.multiplicities[index]
+    head.reach = 2 * LIMIT // head.served * head.built
     for item in range(len(shape.widths)):
-        excess = -np.inf
+        excess = FORBIDDEN
         for option in range(shape.options[item], shape.options[item] + level.most[item] + 1):
-            excess = max(excess, _excess(level.gain[option], head.ratio * table.gain[option]))
+            excess = max(excess, _excess(table, level.gain[option], table.gain[option]))
         table.rows[item].correction = excess
     for number in range(len(terms.arcs)):
         arc = terms.arcs[number]
-        here = arc.profit if arc.first_level <= index <= arc.last_level else 0.0
-        there = arc.profit if arc.first_level <= head.level <= arc.last_level else 0.0
-        table.rows[arc.item].correction += max(0.0, _excess(here, head.ratio * there))
+        here = arc.profit if arc.first_level <= index <= arc.last_level else 0
+        there = arc.profit if arc.first_level <= head.level <= arc.last_level else 0
+        row = table.rows[arc.item]
+        row.correction = min(max(row.correction, 0) + max(0, _excess(table, here, there)), 4 * LIMIT)
     for item in range(len(shape.widths) - 1, -1, -1):
-        table.rows[item].correction += table.rows[item + 1].correction
-    # A larger correction bounds nothing, and cancelling it against the table would lose digits.
-    return table.rows[0].correction <= magnitude
+        row = table.rows[item]
+        row.correction = max(row.correction + table.rows[item + 1].correction, -LIMIT)
+        # A larger correction bounds nothing.
+        if row.correction > min(magnitude, LIMIT):
+            return False
+    return True
 
 
 @inlined
-def _excess(here: float, there: float) -> float:
-    return here if here == -np.inf else here - there
+def _excess(table: Table, here: int, there: int) -> int:
+    """At least here − served / built·there, or else too much to borrow."""
+    head = table.head[0]
+    if here < HOPELESS:
+        return here
+    if there < -head.reach:
+        return 4 * LIMIT
+    return here - min(there, head.reach) // head.built * head.served

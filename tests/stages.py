@@ -11,6 +11,8 @@ from bnp.settings import Settings
 from bnp.stage import Stage
 from tests import brute
 
+METHODS = ["auto", "branch-and-price", "profile-search"]
+"""Those whose proofs are our own. The models and the baselines have their own tests."""
 NO_CUTS = {"disable": [family.name for family in FAMILIES]}
 
 

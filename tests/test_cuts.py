@@ -31,7 +31,7 @@ def test_no_way_to_fill_a_row_violates_a_function(family):
 def random_vertex(tiny, columns, rolls, rng):
     lp = LP()
     lp.addRows([[] for _ in range(len(tiny.demands) + 1)], [*tiny.demands, 0], [*tiny.demands, rolls])
-    entries = [[(i, n * a) for i, a in enumerate((*counts, 1)) if a] for n, counts in columns]
+    entries = [[(i, n * a) for i, a in enumerate((*counts, 1)) if a] for n, counts, *_ in columns]
     lp.addCols(entries, rng.uniform(1, 2, len(columns)).tolist())
     lp.solve()
     return np.array(lp.getPrimal())

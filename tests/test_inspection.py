@@ -42,9 +42,9 @@ def good_plans(stage, target):
     return [
         Counter(plan)
         for plan in brute.plans(stage.instance, stage.max_rolls, limit=3000)
-        if sum(stage.cost(n) for n, _ in plan) <= target
+        if sum(stage.cost(n) for n, *_ in plan) <= target
         and len(plan) <= (stage.max_patterns or len(plan))
-        and (stage.counts_patterns or all(n == 1 for n, _ in plan))
+        and (stage.counts_patterns or all(n == 1 for n, *_ in plan))
     ]
 
 

@@ -34,7 +34,7 @@ def coefficients(formulation, rows, columns):
 
 def full_lp(formulation, rows):
     columns, lp = all_columns(formulation), LP()
-    lp.addCols([[] for _ in columns], [formulation.stage.cost(n) for n, _ in columns])
+    lp.addCols([[] for _ in columns], [formulation.stage.cost(n) for n, *_ in columns])
     for row, line in zip(rows, coefficients(formulation, rows, columns), strict=True):
         lp.addRow(
             [(j, v) for j, v in enumerate(line) if v],

@@ -54,15 +54,15 @@ def random_plan(seed, scale=1):
     plan = [Column(rng.randint(1, 9), tuple(counts[item] for item in used)) for counts in patterns]
     instance = ScaledInstance(
         tuple(widths[item] * scale + (scale > 1) for item in used),
-        tuple(sum(n * counts[item] for n, counts in plan) for item in range(len(used))),
+        tuple(sum(n * counts[item] for n, counts, *_ in plan) for item in range(len(used))),
         200 * scale + 40 * (scale > 1),
     )
     if seed % 2:
         instance = dataclasses.replace(
             instance,
-            min_load=min(instance.load(counts) for _, counts in plan),
-            max_pieces=max(sum(counts) for _, counts in plan),
-            max_distinct=max(np.count_nonzero(counts).item() for _, counts in plan),
+            min_load=min(instance.load(counts) for _, counts, *_ in plan),
+            max_pieces=max(sum(counts) for _, counts, *_ in plan),
+            max_distinct=max(np.count_nonzero(counts).item() for _, counts, *_ in plan),
         )
     return instance, plan
 
@@ -83,14 +83,14 @@ def listed(instance, rolls):
 @given(seeds, st.sampled_from([1, 4 * 10**14]), st.integers(0, 3))
 def test_the_working_plan_stays_valid(seed, scale, spare):
     instance, plan = random_plan(seed, scale)
-    max_rolls = sum(n for n, _ in plan) + spare
+    max_rolls = sum(n for n, *_ in plan) + spare
     stage, improve = new_stage(instance, plan, max_rolls, seed), solver.improve
 
     def checked(state, columns, *rest):
         improve(state, columns, *rest)
         current = restore(columns[: state.patterns], len(instance.widths))
         assert new_stage(instance, current, max_rolls).best == state.patterns
-        assert state.spare_rolls == max_rolls - sum(n for n, _ in current)
+        assert state.spare_rolls == max_rolls - sum(n for n, *_ in current)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(solver, "improve", checked)

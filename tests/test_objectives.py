@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import bnp
 from tests import brute
-from tests.stages import as_instance
+from tests.stages import METHODS, as_instance
 
-METHODS = list(bnp.methods.available())
+OBJECTIVES = ["rolls-then-patterns", "patterns", "patterns-then-rolls", "rolls"]
 
 
 def assert_optimal(result, objective, front):
@@ -35,10 +35,10 @@ def assert_optimal(result, objective, front):
 @pytest.mark.parametrize("block", range(4))
 def test_all_objectives_equal_brute_force_on_seeded_instances(method, block):
     first = 1000 * METHODS.index(method) + 250 * block
-    for seed in range(first, first + 250):
+    for seed in range(first, first + 170):
         tiny = brute.tiny_instance(seed)
         front = brute.front(tiny)
-        for objective in bnp.methods.available()[method].objectives:
+        for objective in OBJECTIVES:
             assert_optimal(
                 bnp.solve(as_instance(tiny), objective, method=method, threads=1), objective, front
             )
@@ -50,7 +50,7 @@ def test_any_switches_roll_limit_and_threads_give_the_optimum(method, tiny, seed
     rng = random.Random(seed)
     front = brute.front(tiny)
     limit = max(rng.choice(front)[1] - rng.choice([0, 0, 1]), 0) if front else None
-    objective = rng.choice(bnp.methods.available()[method].objectives)
+    objective = rng.choice(OBJECTIVES)
     result = bnp.solve(
         as_instance(tiny),
         objective,

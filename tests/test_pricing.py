@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import Arc, Box, Knapsack, Profits, table
+from pricing.profits import HOPELESS
 
 seeds = st.integers(0, 2**32)
 
@@ -24,6 +25,7 @@ class Case:
     min_loads: list
     max_pieces: int | None = None
     max_distinct: int | None = None
+    max_loads: list | None = None
 
     def knapsack(self):
         return Knapsack(**vars(self))
@@ -37,7 +39,9 @@ class Case:
             counts
             for counts in itertools.product(*ranges)
             if any(counts)
-            and self.min_loads[level] <= np.dot(self.widths, counts) <= self.capacity
+            and self.min_loads[level]
+            <= np.dot(self.widths, counts)
+            <= (self.max_loads[level] if self.max_loads else self.capacity)
             and sum(counts) <= (self.max_pieces or sum(counts))
             and np.count_nonzero(counts) <= (self.max_distinct or len(counts))
         ]
@@ -74,7 +78,11 @@ def random_case(rng, capacity):
     )
     demands = [rng.randint(0, 8) for _ in widths]
     limits = rng.choice([None, rng.randint(1, 5)]), rng.choice([None, rng.randint(1, 3)])
-    return Case(widths, demands, capacity, multiplicities, min_loads, *limits)
+    max_loads = None
+    if rng.random() < 0.3:  # as for several stock types
+        rng.shuffle(multiplicities)
+        max_loads = [rng.choice([capacity, 2 * capacity // 3, capacity // 2]) for _ in multiplicities]
+    return Case(widths, demands, capacity, multiplicities, min_loads, *limits, max_loads)
 
 
 def random_profits(rng, case, cells):
@@ -147,7 +155,8 @@ def check(rng, case, knapsack, profits=None):
         returned = priced.profit[priced.level == level]
         assert len(returned) <= per_level
         if best > threshold:
-            assert returned[0] == priced.bound[level] == pytest.approx(best)
+            assert returned[0] <= priced.bound[level] == pytest.approx(best)
+            assert returned[0] == pytest.approx(best)
         else:
             assert best <= priced.bound[level] <= threshold
 
@@ -160,6 +169,29 @@ def test_kernels_equal_enumeration(capacity, seed):
     knapsack = case.knapsack()
     for _ in range(3):  # later rounds meet a used workspace
         check(rng, case, knapsack)
+
+
+@pytest.mark.parametrize("capacity", [40, 5000, 10**15])
+@given(seed=seeds, bits=st.sampled_from([1, 40, 55]))
+def test_integer_profits_are_priced_to_the_last_unit(capacity, seed, bits):
+    rng = random.Random(seed)
+    case = random_case(rng, capacity)
+    knapsack = case.knapsack()
+    real = random_profits(rng, case, knapsack.cells)
+    profits = real.rounded_up(2**bits / max(real.magnitude(knapsack.cells), 2 - bits, 1e-9))
+    exact = Profits(profits.base.tolist(), profits.cell.tolist(), profits.arcs, profits.boxes)
+    everything = {
+        (level, counts): case.profit(knapsack.cells, exact, level, counts)
+        for level in range(len(case.multiplicities))
+        for counts in case.patterns(level)
+    }
+    threshold = rng.choice([0, *(p for p in everything.values() if p > HOPELESS)]) - rng.randint(0, 1)
+    wanted = {key: profit for key, profit in everything.items() if profit > threshold}
+    assert as_dict(knapsack.enumerate(profits, threshold, 10**6)) == wanted
+    bound = knapsack.price(profits, threshold, 2).bound.tolist()
+    assert all(profit <= bound[level] for (level, _), profit in everything.items() if profit > HOPELESS)
+    if bits < 46:
+        assert max(*bound, threshold) == max([*wanted.values(), threshold])
 
 
 @pytest.mark.parametrize("cost", [-np.inf, 1.0, np.inf], ids=["impatient", "mixed", "always-borrowing"])

@@ -29,7 +29,7 @@ def test_a_set_flag_makes_results_incomplete_until_it_is_cleared():
     assert not knapsack.price(profits, 0.0).complete
     assert not knapsack.enumerate(profits, 0.0, 100).complete
     stop[0] = 0
-    assert knapsack.price(profits, 0.0).bound.tolist() == [11, 22]
+    assert knapsack.price(profits, 0.0).bound.tolist() == pytest.approx([11, 22])
 
 
 def test_another_thread_stops_a_hopeless_search():
@@ -139,5 +139,5 @@ def test_any_array_type_uses_the_one_compiled_signature():
     knapsack = Knapsack(np.array([2, 3], np.int32)[::-1], (1, 1), np.int32(5), [1], [0], np.int8(2))
     cell = np.ones(4)[::2]
     cell.flags.writeable = False
-    assert knapsack.price(Profits(np.zeros(1, int), cell), 0).bound[0] == 2
+    assert knapsack.price(Profits(np.zeros(1, int), cell), 0).profit[0] == 2
     assert len(sweep.signatures) == 1

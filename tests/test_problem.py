@@ -149,8 +149,6 @@ def test_scaling_counts_rolls_in_multiples():
 @pytest.mark.parametrize(
     ("instance", "cause"),
     [
-        (replace(INSTANCE, stock=[Stock(100), Stock(90)]), "several stock types"),
-        (replace(INSTANCE, orders=[Order(1, 1, max_demand=2)]), "demand ranges"),
         (Instance.of(10**17, [("0.1", 1)]), "common divisor"),
         (Instance.of(10, [(1, 10**13)]), "pieces are ordered"),
     ],

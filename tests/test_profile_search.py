@@ -70,7 +70,7 @@ def profiles(instance, max_rolls):
         if not any(left):
             return {()}
         item, found = next(i for i, d in enumerate(left) if d), set()
-        for n, counts in columns:
+        for n, counts, *_ in columns:
             rest = tuple(d - n * a for d, a in zip(left, counts, strict=True))
             if counts[item] and min(rest) >= 0:
                 found |= {tuple(sorted((n, *others))) for others in of(rest) if n + sum(others) <= max_rolls}

@@ -7,6 +7,7 @@ import pytest
 
 import bnp
 from experiments.data import REPOSITORY
+from tests.stages import METHODS
 
 MILL = bnp.read(REPOSITORY / "examples" / "paper-mill.json")
 SMALL = bnp.Instance.of(100, [(36, 61), (31, 39), (14, 21), (45, 9)])
@@ -84,7 +85,7 @@ def test_a_demand_that_is_no_multiple_is_infeasible_and_named():
     assert (result.status, result.message) == ("infeasible", "the demand of width 4 is no multiple of 2")
 
 
-@pytest.mark.parametrize("method", list(bnp.methods.available()))
+@pytest.mark.parametrize("method", METHODS)
 def test_widths_too_large_for_dense_tables_give_the_same_optimum(method):
     rng, factor = random.Random(0), 10**12
     orders = [(order.width * factor - rng.randint(0, 999), order.demand) for order in SMALL.orders]

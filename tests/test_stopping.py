@@ -12,9 +12,8 @@ from hypothesis import strategies as st
 import bnp
 from bnp.team import Team
 from pricing import Knapsack
-from tests.stages import stages
+from tests.stages import METHODS, stages
 
-METHODS = list(bnp.methods.available())
 HARD = bnp.Instance.of(1000, [(20 + 37 * i % 331 + i, 40 + 53 * i % 97) for i in range(40)])
 
 

@@ -49,5 +49,5 @@ class ProgressTable:
         self._write(_ROW.format(progress.stage, *counts, bound, best, time, progress.source).rstrip())
 
 
-def _state(progress: Progress) -> tuple[int | None, int | None]:
+def _state(progress: Progress) -> tuple[object, object]:
     return progress.bound, progress.best

@@ -9,7 +9,7 @@ from bnp.problem.numbers import exact, whole
 
 
 def plan_entries(plan: Plan) -> list[dict[str, Any]]:
-    return [asdict(pattern) for pattern in plan]
+    return [{key: value for key, value in asdict(pattern).items() if value != ()} for pattern in plan]
 
 
 def parse_plan(value: Value) -> Plan:

@@ -48,7 +48,7 @@ def _dive(relaxation: Relaxation, discrepancies: int, random: np.random.Generato
         relaxation.fix(state.fixed)
         yield 4e-4
         if not relaxation.remaining.any():
-            stage.offer((Column(n * copies, counts) for (n, counts), copies in state.fixed), NAME)
+            stage.offer((column.times(copies) for column, copies in state.fixed), NAME)
             continue
         yield from relaxation.optimize(enough=stage.cutoff - spent, to_integer=not stage.counts_patterns)
         if not stage.stopped and spent + round_up(relaxation.value) < stage.cutoff:

@@ -60,7 +60,7 @@ class Formulation:
 
     def columns_of(self, plan: tuple[Column, ...] | None) -> list[Column]:
         """The columns of this master that a plan's patterns give."""
-        columns = [Column(n if self.stage.counts_patterns else 1, counts) for n, counts in plan or ()]
+        columns = [Column(c.multiplicity if self.stage.counts_patterns else 1, c.counts) for c in plan or ()]
         return [column for column in columns if self.has(column)]
 
     def has(self, column: Column) -> bool:

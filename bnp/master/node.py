@@ -59,4 +59,4 @@ class Node:
         copies = np.rint(self.values).astype(np.int64)
         if (copies * self.multiplicities @ self.counts != self.instance.demands).any():
             return None
-        return [Column(n * int(k), counts) for (n, counts), k in zip(self.columns, copies, strict=True) if k]
+        return [column.times(int(k)) for column, k in zip(self.columns, copies, strict=True) if k]

@@ -1,14 +1,22 @@
 """The solution methods by name, and the components that can be switched off."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
 
+from bnp.problem import OBJECTIVES, InputError
+from bnp.problem.features import LIMITS
+from bnp.settings import Option
 from bnp.team import Team
 
-OBJECTIVES = ("rolls-then-patterns", "patterns", "patterns-then-rolls", "rolls")
+BUILT_IN = [
+    "bnp.methods.auto",
+    "bnp.methods.branch_and_price",
+    "bnp.methods.profile_search",
+]
+"""Modules with a tuple `METHODS`. They are imported in this order, and only until a method is found."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,23 +27,30 @@ class Method:
     summary: str
     source: str
     assemble: Callable[[Team], None]
-    """Adds the solvers for `team.stage`."""
+    """Adds the solvers for `team.stage`. An InputError from here or from a solver reaches the caller."""
     warm_up: Callable[[], None] = lambda: None
     """Loads or compiles its kernels, before the clock starts."""
     exact: bool = True
+    """Otherwise it gets no first plan, and its results have no bounds."""
     branches: bool = False
-    """Whether it honours the user's branching rules."""
+    """Whether it honours the user's plug-ins for the search tree."""
     objectives: tuple[str, ...] = OBJECTIVES
+    supports: tuple[str, ...] = LIMITS
+    """Names from `bnp.problem.features`. An instance with any other is refused."""
+    options: Mapping[str, Option] = field(default_factory=dict)
+    """Its own parameters with their defaults. Solvers find the values in `run.settings.options`."""
+
+
+def get(name: str) -> Method:
+    for method in _methods():
+        if method.name == name:
+            return method
+    raise InputError(f"unsupported method: {name!r}; choose from {', '.join(available())}")
 
 
 @cache
 def available() -> dict[str, Method]:
-    built_in = [
-        import_module(f"bnp.methods.{name}").METHOD for name in ("auto", "branch_and_price", "profile_search")
-    ]
-    return {
-        method.name: method for method in [*built_in, *(e.load() for e in entry_points(group="bnp.methods"))]
-    }
+    return {method.name: method for method in _methods()}
 
 
 def components() -> dict[str, str]:
@@ -43,3 +58,10 @@ def components() -> dict[str, str]:
     from bnp.methods.switches import COMPONENTS
 
     return COMPONENTS
+
+
+def _methods() -> Iterator[Method]:
+    for module in BUILT_IN:
+        yield from import_module(module).METHODS
+    for entry in entry_points(group="bnp.methods"):
+        yield entry.load()

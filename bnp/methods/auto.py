@@ -38,7 +38,7 @@ def _patterns(team: Team) -> Steps:
     stage = team.stage
     duals = yield from _roll_duals(stage)
     team.add("profile-search", profile.profile_search(stage, duals), partial(_profile_share, stage))
-    if stage.setup_cost:
+    if stage.setup_cost and not stage.roll_cost:
         steps = neighbourhood.neighbourhood_search(stage, duals)
         team.add(neighbourhood.NAME, steps, partial(_neighbourhood_share, stage), heuristic=True)
     if Formulation.fits(stage):
@@ -94,7 +94,7 @@ def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
         return
     probe = (
         profile_probe.ProfileProbe(stage)
-        if stage.setup_cost and stage.run.enabled(profile_probe.NAME)
+        if stage.setup_cost and not stage.roll_cost and stage.run.enabled(profile_probe.NAME)
         else None
     )
     # Others find the plans, so the tree works on the bound.
@@ -117,3 +117,4 @@ METHOD = Method(
     warm_up=_warm_up,
     branches=True,
 )
+METHODS = (METHOD,)

@@ -60,3 +60,4 @@ METHOD = Method(
     warm_up=pricing.warm_up,
     branches=True,
 )
+METHODS = (METHOD,)

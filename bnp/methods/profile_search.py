@@ -25,3 +25,4 @@ METHOD = Method(
     assemble=assemble,
     warm_up=_warm_up,
 )
+METHODS = (METHOD,)

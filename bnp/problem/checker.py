@@ -1,7 +1,9 @@
 """The independent plan checker: exact arithmetic in the user's units, sharing no code with the solvers."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -16,7 +18,8 @@ def check_plan(instance: Instance, plan: Plan) -> list[str]:
         for number, pattern in enumerate(plan, 1)
         for fault in _pattern_faults(instance, pattern)
     ]
-    return [*faults, *_demand_faults(instance, plan), *_stock_faults(instance, plan)]
+    faults += [*_demand_faults(instance, plan), *_stock_faults(instance, plan), *_size_faults(instance, plan)]
+    return faults or list(_scenario_faults(instance, plan))
 
 
 def _pattern_faults(instance: Instance, pattern: Pattern) -> Iterator[str]:
@@ -24,6 +27,10 @@ def _pattern_faults(instance: Instance, pattern: Pattern) -> Iterator[str]:
         yield f"multiplicity {pattern.multiplicity} is not positive"
     if pattern.multiplicity % instance.multiple_of:
         yield f"multiplicity {pattern.multiplicity} is not a multiple of {instance.multiple_of}"
+    if len(pattern.recourse) != len(instance.scenarios):
+        yield f"it has rolls for {len(pattern.recourse)} scenarios, not for {len(instance.scenarios)}"
+    if any(rolls < 0 or rolls % instance.multiple_of for rolls in pattern.recourse):
+        yield f"its rolls in the scenarios must be multiples of {instance.multiple_of} and not negative"
     if not pattern.cuts or any(cut.count < 1 for cut in pattern.cuts):
         yield "it needs at least one cut, and a positive count in each"
         return
@@ -43,19 +50,42 @@ def _pattern_faults(instance: Instance, pattern: Pattern) -> Iterator[str]:
 
 
 def _demand_faults(instance: Instance, plan: Plan) -> Iterator[str]:
-    made: Counter[Decimal] = Counter()
+    made = plan.pieces
     least: Counter[Decimal] = Counter()
-    most: Counter[Decimal] = Counter()
-    for pattern in plan:
-        for cut in pattern.cuts:
-            made[cut.width] += pattern.multiplicity * cut.count
+    most: defaultdict[Decimal, float] = defaultdict(int)
     for order in instance.orders:
-        least[order.width] += order.least
-        most[order.width] += order.most
+        fewest, allowed = instance.range_of(order)
+        least[order.width] += fewest
+        most[order.width] += allowed
     for width in sorted(made.keys() | most.keys(), reverse=True):
         if not least[width] <= made[width] <= most[width]:
-            wanted = least[width] if least[width] == most[width] else f"{least[width]} to {most[width]}"
+            upto = " or more" if math.isinf(most[width]) else f" to {most[width]}"
+            wanted = f"{least[width]}{upto * (least[width] < most[width])}"
             yield f"width {width}: {made[width]} pieces are cut, {wanted} are ordered"
+
+
+def _size_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+    settings = plan.settings(instance.shared_settings)
+    if plan.rolls < instance.min_rolls and instance.min_rolls:
+        yield f"{plan.rolls} rolls are cut, below the minimum of {instance.min_rolls}"
+    if instance.max_patterns is not None and len(settings) > instance.max_patterns:
+        yield f"there are {len(settings)} patterns, above the limit of {instance.max_patterns}"
+    for rolls in settings:
+        if 0 < rolls < instance.min_multiplicity:
+            yield f"a pattern is cut on {rolls} rolls, below the minimum of {instance.min_multiplicity}"
+
+
+def _scenario_faults(instance: Instance, plan: Plan) -> Iterator[str]:
+    for index, scenario in enumerate(instance.scenarios):
+        later = Plan(replace(pattern, multiplicity=pattern.recourse[index]) for pattern in plan)
+        spare = later.pieces
+        for order, demand in zip(instance.orders, scenario.demands, strict=True):
+            spare[order.width] -= demand
+        faults = [
+            f"width {width}: {-count} pieces are missing" for width, count in spare.items() if count < 0
+        ]
+        for fault in [*faults, *_stock_faults(instance, later)]:
+            yield f"scenario {index + 1}: {fault}"
 
 
 def _stock_faults(instance: Instance, plan: Plan) -> Iterator[str]:

@@ -1,12 +1,14 @@
 """An instance as its user states it."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from decimal import Decimal, localcontext
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Self
 
 from bnp.problem.errors import InputError
-from bnp.problem.numbers import MAX_DIGITS, Number, exact, whole
+from bnp.problem.numbers import Number, as_decimal, exact, percentage, truth, whole
 from bnp.problem.plan import Plan
 
 
@@ -19,7 +21,7 @@ def _convert(record: object, field: str, convert: Callable[..., Any], *, positiv
 
 @dataclass(frozen=True)
 class Order:
-    """`demand` pieces of one width. Without `min_demand` and `max_demand` the demand is met exactly."""
+    """`demand` pieces of one width. `min_demand` and `max_demand` replace the instance's tolerances."""
 
     width: Decimal
     demand: int
@@ -58,12 +60,25 @@ class Stock:
 
 
 @dataclass(frozen=True)
+class Scenario:
+    """A later demand, one number per order, which must be covered with the patterns of the plan."""
+
+    probability: Decimal
+    demands: Sequence[int]
+
+    def __post_init__(self) -> None:
+        _convert(self, "probability", exact)
+        object.__setattr__(self, "demands", tuple(whole(demand, "demand") for demand in self.demands))
+
+
+@dataclass(frozen=True)
 class Instance:
     """Orders, stock and limits in the user's units. Numbers may be given as int, float, str or Decimal.
 
     A pattern of p pieces uses their widths plus p − 1 kerfs; that used width lies between
     `min_used_width` and the roll width. Every multiplicity is a multiple of `multiple_of`.
     `objective` and `start` are what `bnp.solve` uses unless it is told otherwise.
+    docs/variants.md defines the other fields.
     """
 
     stock: Sequence[Stock]
@@ -77,23 +92,54 @@ class Instance:
     kerf: Decimal = Decimal(0)
     multiple_of: int = 1
     setup_cost: Decimal = Decimal(0)
+    min_rolls: int = 0
+    max_patterns: int | None = None
+    min_multiplicity: int = 1
+    max_stack: int | None = None
+    overproduction: Decimal | None = None
+    """Percent, or "unlimited". By default none, but unlimited with scenarios."""
+    underproduction: Decimal | None = None
+    """Percent. By default none, but 100 with a `shortage_weight`."""
+    shortage_weight: Decimal = Decimal(0)
+    shared_settings: bool = False
+    surplus_is_waste: bool = False
+    scenarios: Sequence[Scenario] = ()
     objective: str | None = None
     start: Plan | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "stock", tuple(self.stock))
-        object.__setattr__(self, "orders", tuple(self.orders))
-        _convert(self, "max_rolls", whole)
-        for field in ("max_pieces", "max_distinct", "multiple_of"):
+        for field in ("stock", "orders", "scenarios"):
+            object.__setattr__(self, field, tuple(getattr(self, field)))
+        for field in ("max_rolls", "min_rolls", "max_patterns"):
+            _convert(self, field, whole)
+        for field in ("max_pieces", "max_distinct", "multiple_of", "min_multiplicity", "max_stack"):
             _convert(self, field, whole, positive=True)
-        for field in ("min_used_width", "kerf", "setup_cost"):
+        for field in ("min_used_width", "kerf", "setup_cost", "shortage_weight"):
             _convert(self, field, exact)
+        for field in ("overproduction", "underproduction"):
+            _convert(self, field, percentage)
+        for field in ("shared_settings", "surplus_is_waste"):
+            _convert(self, field, truth)
+        self._require_consistent()
+
+    def _require_consistent(self) -> None:
         if not self.stock:
             raise InputError("there is no stock: give a roll width")
+        if len({(stock.width, stock.cost) for stock in self.stock}) > len({s.width for s in self.stock}):
+            raise InputError("stock of one width must have one cost")
         if self.min_used_width > self.roll_width:
             raise InputError(f"min_used_width {self.min_used_width} exceeds the roll width {self.roll_width}")
+        if (self.underproduction or 0) > 100:
+            raise InputError(f"underproduction is at most 100 percent, not {self.underproduction}")
         for order in self.orders:
             require_fit(order, self.roll_width)
+        if any(len(scenario.demands) != len(self.orders) for scenario in self.scenarios):
+            raise InputError(f"a scenario needs one demand for each of the {len(self.orders)} orders")
+        total = sum((scenario.probability for scenario in self.scenarios), Decimal())
+        if self.scenarios and abs(total - 1) > Decimal("0.01"):
+            raise InputError(f"the probabilities of the scenarios sum to {total}, not to 1")
+        if self.scenarios and self.shared_settings:
+            raise InputError("scenarios cannot be combined with shared_settings")
 
     @classmethod
     def of(cls, roll_width: Number, orders: Iterable[tuple[Number, Number]], **settings: Any) -> Self:
@@ -109,11 +155,46 @@ class Instance:
         """The width of the widest stock."""
         return max(stock.width for stock in self.stock)
 
+    def range_of(self, order: Order) -> tuple[int, float]:
+        """The fewest and the most pieces that an order accepts; the most may be infinite."""
+        under = (100 if self.shortage_weight else 0) if self.underproduction is None else self.underproduction
+        over = (math.inf if self.scenarios else 0) if self.overproduction is None else self.overproduction
+        least: int = order.least
+        most: float = order.most
+        if under and order.min_demand is None:
+            least = math.ceil(order.demand * (1 - Fraction(under) / 100))
+        if over and order.max_demand is None and (order.demand or self.scenarios):
+            most = math.inf if math.isinf(over) else math.floor(order.demand * (1 + Fraction(over) / 100))
+        return least, most
+
+    def patterns(self, plan: Plan) -> int:
+        """The number of a plan's knife settings, as this instance counts them."""
+        return len(plan.settings(self.shared_settings))
+
     def cost(self, plan: Plan) -> Decimal:
-        """The cost of a plan's rolls and setups."""
-        price = {stock.width: stock.cost for stock in self.stock}
-        with localcontext(prec=4 * MAX_DIGITS):
-            return sum((p.multiplicity * price[p.stock_width] for p in plan), self.setup_cost * plan.patterns)
+        """Rolls, expected rolls of the scenarios, setups and weighted shortage."""
+        price = {stock.width: Fraction(stock.cost) for stock in self.stock}
+        total = Fraction(self.shortage_weight) * self._deviation(plan, -1)
+        for pattern in plan:
+            later = zip(self.scenarios, pattern.recourse, strict=False)
+            rolls = pattern.multiplicity + sum(Fraction(scenario.probability) * n for scenario, n in later)
+            total += rolls * price[pattern.stock_width]
+        stacks = sum(-(-n // (self.max_stack or n)) for n in plan.settings(self.shared_settings))
+        return as_decimal(total + stacks * Fraction(self.setup_cost))
+
+    def trim(self, plan: Plan) -> Decimal:
+        """The width that goes into no piece, weighted shortage, and surplus if that counts as waste."""
+        total = Fraction(self.shortage_weight) * self._deviation(plan, -1)
+        total += self.surplus_is_waste * self._deviation(plan, 1)
+        total += sum(pattern.multiplicity * Fraction(pattern.stock_width) for pattern in plan)
+        return as_decimal(total - sum(Fraction(width) * count for width, count in plan.pieces.items()))
+
+    def _deviation(self, plan: Plan, sign: int) -> Fraction:
+        """The width of the pieces above (+1) or below (−1) the demands."""
+        excess = plan.pieces
+        for order in self.orders:
+            excess[order.width] -= order.demand
+        return sum((Fraction(width) * max(sign * count, 0) for width, count in excess.items()), Fraction())
 
 
 def require_fit(order: Order, roll_width: Decimal) -> None:

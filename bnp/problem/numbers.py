@@ -1,6 +1,7 @@
 """Validation of the numbers that users give."""
 
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal, InvalidOperation, localcontext
+from fractions import Fraction
 
 from bnp.problem.errors import InputError
 
@@ -26,6 +27,26 @@ def exact(value: Number, what: str, *, positive: bool = False) -> Decimal:
         raise InputError(f"{what} has more than {MAX_DIGITS} digits before or after the point: {value}")
     text = f"{number:f}"
     return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
+def percentage(value: Number, what: str, *, positive: bool = False) -> Decimal:
+    """A number that may end in "%", or "unlimited", which gives infinity."""
+    text = str(value).strip().lower()
+    if text in ("unlimited", "inf", "infinity"):
+        return Decimal("Infinity")
+    return exact(text.removesuffix("%"), what, positive=positive)
+
+
+def truth(value: object, what: str, *, positive: bool = False) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{what} must be true or false, not {value!r}")
+    return value
+
+
+def as_decimal(value: Fraction) -> Decimal:
+    """A sum of products of decimals, as a decimal again and with all its digits."""
+    with localcontext(prec=8 * MAX_DIGITS):
+        return Decimal(value.numerator) / value.denominator
 
 
 def whole(value: Number, what: str, *, positive: bool = False) -> int:

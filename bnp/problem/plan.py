@@ -1,6 +1,7 @@
 """A cutting plan in the user's units."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self
@@ -16,11 +17,20 @@ class Cut:
 
 @dataclass(frozen=True)
 class Pattern:
-    """One knife setting, cut on `multiplicity` rolls."""
+    """One knife setting, cut on `multiplicity` rolls, and on `recourse[s]` rolls in demand scenario s."""
 
     stock_width: Decimal
     multiplicity: int
     cuts: tuple[Cut, ...]
+    recourse: tuple[int, ...] = ()
+
+    @property
+    def pieces(self) -> Counter[Decimal]:
+        """The pieces on one roll, by width."""
+        counts: Counter[Decimal] = Counter()
+        for cut in self.cuts:
+            counts[cut.width] += cut.count
+        return counts
 
 
 class Plan(tuple[Pattern, ...]):
@@ -35,12 +45,22 @@ class Plan(tuple[Pattern, ...]):
 
     @property
     def patterns(self) -> int:
-        """The number of distinct knife settings; a setting that is listed twice counts once."""
-        return len({(p.stock_width, _pieces(p)) for p in self})
+        """The number of distinct knife settings, each counted once per roll width."""
+        return len(self.settings())
 
+    @property
+    def pieces(self) -> Counter[Decimal]:
+        """The pieces that the plan cuts, by width."""
+        made: Counter[Decimal] = Counter()
+        for pattern in self:
+            for cut in pattern.cuts:
+                made[cut.width] += pattern.multiplicity * cut.count
+        return made
 
-def _pieces(pattern: Pattern) -> frozenset[tuple[Decimal, int]]:
-    counts: dict[Decimal, int] = {}
-    for cut in pattern.cuts:
-        counts[cut.width] = counts.get(cut.width, 0) + cut.count
-    return frozenset(counts.items())
+    def settings(self, shared: bool = False) -> list[int]:
+        """The rolls of each distinct knife setting. If `shared`, one setting serves all roll widths."""
+        rolls: Counter[Hashable] = Counter()
+        for pattern in self:
+            width = None if shared else pattern.stock_width
+            rolls[width, frozenset(pattern.pieces.items())] += pattern.multiplicity
+        return list(rolls.values())

@@ -7,6 +7,12 @@ from enum import StrEnum
 
 from bnp.problem.plan import Plan
 
+OBJECTIVES = ("rolls-then-patterns", "patterns", "patterns-then-rolls", "rolls", "trim", "cost")
+
+
+def goals_of(objective: str) -> tuple[str, ...]:
+    return tuple(objective.split("-then-")) if objective else ()
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"
@@ -30,15 +36,15 @@ class Tally:
 
 @dataclass(frozen=True)
 class Progress:
-    """A snapshot of the running stage, which minimizes `stage` ("rolls" or "patterns")."""
+    """A snapshot of the running stage, which minimizes `stage` (a goal, such as "rolls")."""
 
     stage: str
     seconds: float
     nodes: int
     columns: int
     cuts: int
-    bound: int | None
-    best: int | None
+    bound: int | Decimal | None
+    best: int | Decimal | None
     source: str
     """The component that just improved the plan or the bound; empty in a periodic snapshot."""
 
@@ -61,14 +67,33 @@ class Result:
     patterns_bound: int | None = None
     cost: Decimal | None = None
     cost_bound: Decimal | None = None
+    trim: Decimal | None = None
+    trim_bound: Decimal | None = None
+    shared_settings: bool = False
+    """Whether `patterns` counts a knife setting once for all roll widths."""
     nodes: int = 0
     interrupted: bool = False
-    """Whether Ctrl-C ended the solve."""
+    """Whether a signal or the memory limit ended the solve."""
     message: str = ""
     """What a reader should know besides the status, such as a stage left unproven."""
     root_bounds: Mapping[str, float] = field(default_factory=dict)
     """The LP bound at the root, after cuts, of each stage that solved one."""
     statistics: Mapping[str, Tally] = field(default_factory=dict)
+    details: Mapping[str, float] = field(default_factory=dict)
+    """Figures that a method reports about itself, such as the size of its model."""
+    history: tuple[Progress, ...] = ()
+    """Every improvement of the plan or the bound."""
+
+    @property
+    def goals(self) -> tuple[str, ...]:
+        """What the objective minimizes, the most important first."""
+        return goals_of(self.objective)
+
+    def value(self, goal: str) -> int | Decimal | None:
+        return getattr(self, goal)
+
+    def bound(self, goal: str) -> int | Decimal | None:
+        return getattr(self, f"{goal}_bound")
 
     @property
     def rolls(self) -> int | None:
@@ -76,7 +101,7 @@ class Result:
 
     @property
     def patterns(self) -> int | None:
-        return None if self.plan is None else self.plan.patterns
+        return None if self.plan is None else len(self.plan.settings(self.shared_settings))
 
     def summary(self) -> str:
         """One line with the status, the counts and any open gap."""
@@ -90,4 +115,11 @@ class Result:
                 parts.append(f"{value} {word}{'' if value == 1 else 's'}{gap}")
             elif bound:
                 parts.append(f"at least {bound} {word}{'' if bound == 1 else 's'}")
+        for goal in {"cost", "trim"}.intersection(self.goals):
+            amount, least = self.value(goal), self.bound(goal)
+            if amount is not None:
+                gap = "" if least in (None, amount) else f" (unproven, at least {least:f})"
+                parts.append(f"{goal} {amount:f}{gap}")
+            elif least:
+                parts.append(f"{goal} at least {least:f}")
         return f"{self.status}: {', '.join(parts) or 'no plan'} in {self.seconds:.2f} s"

@@ -1,55 +1,113 @@
-"""The integer form of an instance that solvers see, and the way there and back."""
+"""The integer form of an instance, which is all that solvers see."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
-from fractions import Fraction
-from math import ceil, floor, gcd, lcm
+from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple
 
-from bnp.problem.errors import InputError
-from bnp.problem.instance import Instance
-from bnp.problem.plan import Cut, Pattern, Plan
-
-MAX_CAPACITY = 10**17
-"""Sums of a few loads must stay within 64 bits."""
-
-MAX_PIECES = 10**12
+UNLIMITED = 2**62
 
 
 class Column(NamedTuple):
-    """A pattern, as one count per item, and the number of rolls cut that way."""
+    """A pattern, as one count per item, and the number of rolls of a stock type that are cut that way."""
 
     multiplicity: int
     counts: tuple[int, ...]
+    stock: int = 0
+    recourse: tuple[int, ...] = ()
+    """The rolls in each demand scenario."""
+
+    def times(self, copies: int) -> "Column":
+        return self._replace(multiplicity=self.multiplicity * copies)
 
 
 def merge_columns(columns: Iterable[Column]) -> tuple[Column, ...]:
-    """One column per distinct pattern, largest multiplicity first."""
-    rolls: Counter[tuple[int, ...]] = Counter()
-    for multiplicity, counts in columns:
-        rolls[tuple(map(int, counts))] += int(multiplicity)
-    return tuple(sorted((Column(n, counts) for counts, n in rolls.items()), reverse=True))
+    """One column per distinct pattern and stock type, largest multiplicity first."""
+    rolls: dict[tuple[tuple[int, ...], int], list[int]] = {}
+    for column in columns:
+        key = tuple(map(int, column.counts)), int(column.stock)
+        parts = zip_longest(rolls.get(key, ()), (column.multiplicity, *column.recourse), fillvalue=0)
+        rolls[key] = [before + int(added) for before, added in parts]
+    return tuple(sorted((Column(n, *key, tuple(later)) for key, (n, *later) in rolls.items()), reverse=True))
+
+
+class ScaledStock(NamedTuple):
+    capacity: int
+    available: int = UNLIMITED
 
 
 @dataclass(frozen=True)
 class ScaledInstance:
-    """Items with distinct integer widths, widest first, and positive demands to be met exactly.
+    """Items with distinct integer widths, widest first.
 
     A pattern a ≠ 0 is valid if min_load ≤ Σ w_i·a_i ≤ capacity and it keeps both piece limits.
+    The fields after those limits describe variants; an instance without any is `plain`.
     """
 
     widths: tuple[int, ...]
     demands: tuple[int, ...]
     capacity: int
+    """Of the widest stock."""
     min_load: int = 0
     max_pieces: int | None = None
     max_distinct: int | None = None
+    ranges: tuple[tuple[int, int], ...] = ()
+    """By item, the fewest and the most pieces, unless all demands are exact."""
+    stock_types: tuple[ScaledStock, ...] = ()
+    """Widest first, if there are several. The supply of a single type is the stage's roll limit."""
+    shared_settings: bool = False
+    min_multiplicity: int = 1
+    min_rolls: int = 0
+    scenarios: tuple[tuple[int, ...], ...] = ()
+    """The demands of each, which the plan's patterns must cover with their `recourse`."""
+    scenario_rolls: int | None = None
+    """The most rolls in one scenario."""
+
+    @cached_property
+    def plain(self) -> bool:
+        """One stock type and positive demands to be met exactly, by any multiplicities."""
+        return not (
+            self.ranges or self.stock_types or self.min_rolls or self.scenarios or self.min_multiplicity > 1
+        )
+
+    @cached_property
+    def least(self) -> tuple[int, ...]:
+        return tuple(least for least, _ in self.ranges) or self.demands
+
+    @cached_property
+    def most(self) -> tuple[int, ...]:
+        return tuple(most for _, most in self.ranges) or self.demands
+
+    @cached_property
+    def stock(self) -> tuple[ScaledStock, ...]:
+        return self.stock_types or (ScaledStock(self.capacity),)
 
     @property
     def total_load(self) -> int:
-        return self.load(self.demands)
+        """The width that every plan cuts at least."""
+        return self.load(self.least)
+
+    @cached_property
+    def enough_rolls(self) -> int:
+        """No objective needs more rolls.
+
+        Leaving out a roll of nothing but surplus never costs more. Where that cannot be done, a minimum
+        binds, or the roll holds an item that is within one pattern of falling below its demand.
+        """
+        spare = self.min_multiplicity - 1
+        needed = (
+            sum(demand + spare for demand in self.demands) + self.min_rolls + spare * bool(self.min_rolls)
+        )
+        needed += self.min_multiplicity * sum(map(sum, self.scenarios))
+        supply = sum(stock.available for stock in self.stock)
+        return min(needed, supply, sum(self.most), self.load(self.most) // max(self.min_load, 1))
+
+    @property
+    def enough_multiplicity(self) -> int:
+        """No objective needs a larger multiplicity, for the reason given at `enough_rolls`."""
+        return min(max(*self.demands, self.min_multiplicity, self.min_rolls), max(self.most))
 
     def items_by_width(self) -> range:
         """The item numbers, widest first."""
@@ -58,72 +116,67 @@ class ScaledInstance:
     def load(self, counts: Iterable[int]) -> int:
         return sum(width * count for width, count in zip(self.widths, counts, strict=True))
 
-    def allows(self, counts: tuple[int, ...]) -> bool:
+    def made(self, columns: Iterable[Column]) -> list[int]:
+        """The pieces that the columns cut, by item."""
+        made = [0] * len(self.widths)
+        for column in columns:
+            for item, count in enumerate(column.counts):
+                if count:
+                    made[item] += column.multiplicity * count
+        return made
+
+    def meets(self, made: Iterable[int]) -> bool:
+        """Whether these pieces are within the demands' ranges."""
+        return all(low <= x <= high for low, x, high in zip(self.least, made, self.most, strict=True))
+
+    def allows(self, counts: tuple[int, ...], stock: int = 0) -> bool:
         """Whether the counts form a valid pattern."""
         return (
             len(counts) == len(self.widths)
             and min(counts) >= 0
-            and max(self.min_load, 1) <= self.load(counts) <= self.capacity
+            and 0 <= stock < len(self.stock)
+            and max(self.min_load, 1) <= self.load(counts) <= self.stock[stock].capacity
             and (self.max_pieces is None or sum(counts) <= self.max_pieces)
             and (self.max_distinct is None or len(counts) - counts.count(0) <= self.max_distinct)
         )
 
-
-class Scaling:
-    """Translates between an instance and its integer form.
-
-    The kerf is added to every width and once to the roll, equal widths are merged, and widths are divided
-    by their gcd. Demands and multiplicities are counted in units of `multiple_of`.
-    """
-
-    def __init__(self, instance: Instance) -> None:
-        if len(instance.stock) > 1:
-            raise InputError("several stock types are not supported by any method")
-        if any(order.least != order.most for order in instance.orders):
-            raise InputError("demand ranges are not supported by any method")
-        ordered: Counter[Decimal] = Counter()
-        for order in instance.orders:
-            ordered[order.width] += order.demand
-        self._stock = instance.stock[0]
-        self._widths = sorted(+ordered, reverse=True)
-        self.step = instance.multiple_of
-        self.indivisible = [width for width in self._widths if ordered[width] % self.step]
-        """Widths whose demand is no multiple of the step. With any, the instance has no plan."""
-        limits = [limit for limit in (instance.max_rolls, self._stock.available) if limit is not None]
-        self.max_rolls = min(limits) // self.step if limits else None
-
-        kerf = Fraction(instance.kerf)
-        spans = [Fraction(width) + kerf for width in self._widths]
-        unit = Fraction(gcd(*(s.numerator for s in spans)) or 1, lcm(*(s.denominator for s in spans)))
-        self.instance = ScaledInstance(
-            widths=tuple(int(span / unit) for span in spans),
-            demands=tuple(ordered[width] // self.step for width in self._widths),
-            capacity=floor((Fraction(self._stock.width) + kerf) / unit),
-            min_load=ceil((Fraction(instance.min_used_width) + kerf) / unit),
-            max_pieces=instance.max_pieces,
-            max_distinct=instance.max_distinct,
-        )
-        if self.instance.capacity > MAX_CAPACITY:
-            raise InputError(f"the roll is more than {MAX_CAPACITY:.0e} times the widths' common divisor")
-        if ordered.total() > MAX_PIECES:
-            raise InputError(f"more than {MAX_PIECES:.0e} pieces are ordered")
-
-    def plan(self, columns: Iterable[Column]) -> Plan:
-        return Plan(
-            Pattern(
-                self._stock.width,
-                multiplicity * self.step,
-                tuple(Cut(width, count) for width, count in zip(self._widths, counts, strict=True) if count),
-            )
-            for multiplicity, counts in merge_columns(columns)
+    def has(self, column: Column) -> bool:
+        """Whether a column is well formed and its pattern valid."""
+        numbers = (column.multiplicity - 1, *column.counts, *column.recourse)
+        return (
+            all(number >= 0 and number == int(number) for number in numbers)
+            and len(column.recourse) == len(self.scenarios)
+            and self.allows(tuple(map(int, column.counts)), column.stock)
         )
 
-    def columns(self, plan: Plan) -> tuple[Column, ...]:
-        """The columns of a plan that has passed the checker."""
-        return merge_columns(
-            Column(
-                pattern.multiplicity // self.step,
-                tuple(sum(cut.count for cut in pattern.cuts if cut.width == width) for width in self._widths),
-            )
-            for pattern in plan
-        )
+    def recourses(self, plan: Sequence[Column]) -> list[list[Column]]:
+        """The columns that a plan cuts in each scenario."""
+        return [[Column(c.recourse[s], c.counts, c.stock) for c in plan] for s in range(len(self.scenarios))]
+
+    def fitting_stock(self, counts: tuple[int, ...]) -> range:
+        """The stock types that are wide enough; the last is the narrowest."""
+        load = self.load(counts)
+        return range(sum(stock.capacity >= load for stock in self.stock))
+
+    def settings(self, plan: Iterable[Column]) -> list[int]:
+        """The rolls of each knife setting that counts as a pattern."""
+        rolls: Counter[Hashable] = Counter()
+        for column in plan:
+            rolls[column.counts, None if self.shared_settings else column.stock] += column.multiplicity
+        return list(rolls.values())
+
+    def allot_stock(self, plan: Iterable[Column], prices: Sequence[int]) -> tuple[Column, ...] | None:
+        """The same patterns on the cheapest stock, split where that runs out. None if there is too little.
+
+        Whatever fits a pattern fits all narrower ones, so serving the widest first is optimal.
+        """
+        left, allotted = [stock.available for stock in self.stock], []
+        for column in sorted(plan, key=lambda column: -self.load(column.counts)):
+            rolls = column.multiplicity
+            for stock in sorted(self.fitting_stock(column.counts), key=lambda stock: (prices[stock], -stock)):
+                if taken := min(rolls, left[stock]):
+                    allotted.append(Column(taken, column.counts, stock))
+                    rolls, left[stock] = rolls - taken, left[stock] - taken
+            if rolls:
+                return None
+        return merge_columns(allotted)

@@ -48,7 +48,7 @@ STATE = record(
 def store(columns: Sequence[Column], orders: Record, room: int) -> Record:
     """An array with the columns, and room for so many more."""
     plan = np.zeros(len(columns) + room, COLUMN)
-    for place, (multiplicity, pattern) in enumerate(columns):
+    for place, (multiplicity, pattern, *_) in enumerate(columns):
         counts = np.array(pattern)
         items = np.flatnonzero(counts)
         plan["multiplicity"][place], plan["distinct"][place] = multiplicity, len(items)

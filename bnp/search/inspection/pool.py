@@ -16,6 +16,8 @@ Indices = NDArray[np.uint32]
 
 PERTURBATION = 2e-5
 MARKED_ITEMS = 62
+FUNCTION_GRID = 2.0**28
+"""Function values are whole multiples of its inverse: integers below it, scaled by a power of two."""
 
 
 class Pool(NamedTuple):

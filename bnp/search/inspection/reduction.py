@@ -1,9 +1,10 @@
 """Pruning and reduced-cost fixing from arbitrary duals."""
 
+import math
+
 import numpy as np
 
-from bnp.master.generation import ROUNDING
-from bnp.search.inspection.pool import Indices, Pool
+from bnp.search.inspection.pool import FUNCTION_GRID, Indices, Pool
 from bnp.search.inspection.rows import AT_LEAST, ITEM, KIND, combine_rows, in_box, inspect, joint_entries
 from bnp.search.inspection.simplex import Lp
 from pricing import Floats, Ints, kernel
@@ -20,12 +21,10 @@ def reduce(pool: Pool, lp: Lp, columns: Indices, left: Ints, target: float) -> I
     partition what is `left` of that demand, so the cheapest partition is charged to the gap as well.
     """
     items = len(left) - 1
-    duals, own_side = np.empty(len(lp.rows)), np.zeros(items + 1)
-    gap = target + 1e-7
+    duals, own_side, gap = _rounded_duals(pool, lp, left, target), np.zeros(items + 1), float(target)
     for r in range(len(duals)):
-        duals[r] = lp.duals[r] if r < items else min(lp.duals[r], 0.0)
         term = duals[r] * lp.sides[r]
-        gap += ROUNDING * (abs(term) + abs(duals[r])) - term
+        gap -= term
         if lp.rows[r, KIND] >= 0:
             own_side[lp.rows[r, ITEM]] += term
     by_amount, by_slot = np.empty(pool.first_amount[-1]), np.empty(len(pool.slot_item))
@@ -37,8 +36,6 @@ def reduce(pool: Pool, lp: Lp, columns: Indices, left: Ints, target: float) -> I
         least = min(least, reduced[k])
         reduced[k] = max(reduced[k], 0.0)
     gap -= least * target  # every column costs at least 1, so a plan has at most `target` of them
-    if not np.isfinite(gap):
-        return columns
     if gap < 0:
         return columns[:0]
 
@@ -51,6 +48,41 @@ def reduce(pool: Pool, lp: Lp, columns: Indices, left: Ints, target: float) -> I
         ):
             return columns[:0]
     return _affordable(pool, columns, reduced, charge, gap)
+
+
+@kernel
+def _rounded_duals(pool: Pool, lp: Lp, left: Ints, target: float) -> Floats:
+    """The duals, with their signs enforced, such that each times its row is a whole number of units.
+
+    The unit is a power of two, so large that no sum in `reduce` reaches 2⁵³ units. They are all exact.
+    """
+    duals, steps, size = np.zeros(len(lp.rows)), np.ones(len(lp.rows)), abs(target) + 1.0
+    for r in range(len(duals)):
+        if lp.duals[r] < 0 or (r < len(left) - 1 and lp.duals[r] > 0):
+            duals[r] = lp.duals[r]
+            largest, steps[r] = _extent(pool, lp, r)
+            size += abs(duals[r]) * (largest + abs(lp.sides[r]))
+    size *= 8 * max(abs(target), min(left[:-1].max(), MAX_PARTITION_WORK), 1)
+    if not size < 2.0**52:
+        return np.zeros(len(duals))
+    unit = math.ldexp(1.0, math.frexp(size)[1] - 53)
+    for r in range(len(duals)):
+        grid = unit / steps[r]
+        # Rounding may double a dual, which the factor 8 allows for.
+        duals[r] = np.rint(duals[r] / grid) * grid
+    return duals
+
+
+@subkernel
+def _extent(pool: Pool, lp: Lp, r: int) -> tuple[float, float]:
+    """A row's largest coefficient, and a power of two that divides them all and its side."""
+    item, kind = lp.rows[r, ITEM], lp.rows[r, KIND]
+    if kind < 0 or kind == pool.first_function[item]:
+        return 1.0 if kind < 0 else float(pool.first_amount[item + 1] - pool.first_amount[item]), 1.0
+    largest, bits = 0.0, np.int64(lp.sides[r] * FUNCTION_GRID) | np.int64(FUNCTION_GRID)
+    for value in pool.functions[kind : kind + pool.first_amount[item + 1] - pool.first_amount[item]]:
+        largest, bits = max(largest, abs(value)), bits | np.int64(value * FUNCTION_GRID)
+    return largest, (bits & -bits) / FUNCTION_GRID
 
 
 @kernel

@@ -95,7 +95,7 @@ class Search:
         stage, limits = self._stage, self._tree.root.left
         copies = [*((column, 1) for column in node.fixed), *((c, round(value)) for c, value in solution)]
         plan = [(column_of(node.pool, column), k) for column, k in copies if k > 0]
-        made = np.sum([k * n * np.array([*counts, 1]) for (n, counts), k in plan], axis=0)
+        made = np.sum([k * c.multiplicity * np.array([*c.counts, 1]) for c, k in plan], axis=0)
         if (
             plan
             and np.array_equal(made[:-1], limits[:-1])
@@ -103,5 +103,5 @@ class Search:
             and len(plan) <= (stage.max_patterns or ANY)
             and sum(k * stage.cost(column.multiplicity) for column, k in plan) <= self.target
         ):
-            self.plan = [Column(k * n, counts) for (n, counts), k in plan]
+            self.plan = [column.times(k) for column, k in plan]
         return self.plan is not None

@@ -2,7 +2,6 @@
 
 from bnp.search.profile.lanes import LANE, lane_min, within
 from bnp.search.profile.state import (
-    DUAL_TOLERANCE,
     EXHAUSTED,
     FOUND,
     PAUSED,
@@ -117,7 +116,7 @@ def _add_item(search: Search, level: Level, i: int, fewest: int, most: int) -> b
 def _set_targets(search: Search, level: Level) -> None:
     """The pattern must take whatever width and dual value the rolls below cannot hold."""
     load = -level.rolls_below * (search.capacity >> search.shift)
-    value = -(level.rolls_below + level.multiplicity) * DUAL_TOLERANCE - level.rolls_below
+    value = -float(level.rolls_below)
     for i in range(search.item_count):
         load += search.items[i].coarse * level.left[i]
         value += search.items[i].dual * level.left[i]
@@ -144,7 +143,7 @@ def _finish_choices(search: Search, level: Level) -> bool:
             return False
         if extra:
             load = min(load + extra * item.width, search.capacity)
-            rate = max(rate, item.dual / item.width)
+            rate = max(rate, item.dual / item.width * (1 + 2.0**-48))  # never rounded down
     root.cursor = root.first
     return root.load + load >= level.least_load
 

@@ -116,8 +116,8 @@ SEARCH = record(
     levels=(LEVEL, MAX_PATTERNS),
 )
 
-DUAL_TOLERANCE = 1e-6
-"""A pattern's dual value is taken to be at most 1 plus this, which outweighs all rounding."""
+DUAL_GRID = 2.0**24
+"""Duals are whole multiples of its inverse. Within the limits above, their sums in doubles are then exact."""
 
 _LANE_ROOM = 10_000
 """The size of all patterns together. Three such numbers still fit a lane."""
@@ -159,10 +159,11 @@ def set_instance(search: Search, instance: ScaledInstance, duals: Floats | None)
 
 
 def safe_duals(instance: ScaledInstance, duals: Floats | None) -> Floats:
-    """The duals, unless their sums could round beyond the tolerance; else those of the piece limit."""
-    if duals is not None and np.abs(duals).max() < 100:
-        return duals
-    return np.full(len(instance.widths), 1 / instance.max_pieces if instance.max_pieces else 0.0)
+    """The duals rounded down to the grid. If their sums could outgrow 53 bits, those of the piece limit."""
+    if duals is None or not np.abs(duals).max() < 100:
+        pieces = instance.max_pieces
+        return np.full(len(instance.widths), (int(DUAL_GRID) // pieces if pieces else 0) / DUAL_GRID)
+    return np.floor(duals * DUAL_GRID) / DUAL_GRID
 
 
 def columns(search: Search) -> tuple[Column, ...]:
@@ -197,7 +198,7 @@ def prepare(search: Search, patterns: int, min_rolls: int, max_rolls: int) -> No
         largest = max(largest, item.demand)
         _insert_by_demand(search, i)
     _enlarge_wide_items(search)
-    search.min_rolls = max(min_rolls, -(-load // roll), int(np.ceil(value / (1 + DUAL_TOLERANCE))))
+    search.min_rolls = max(min_rolls, -(-load // roll), int(np.ceil(value)))
     search.max_rolls = max_rolls
     for j in range(patterns):
         search.levels[j].low = 1
