@@ -1,0 +1,86 @@
+"""The lower bound: whole numbers of sheets and stacks under the cuts from column generation."""
+
+import math
+
+import numpy as np
+from pyscipopt import quicksum
+
+from bnp.cover import Limit
+from bnp.mip import new_model, optimize
+from bnp.sheets.guillotine.construct import Builder
+from bnp.sheets.guillotine.problem import Layout, Problem
+from bnp.sheets.guillotine.relaxation import Cut, Relaxation
+from bnp.sheets.run import Run
+from bnp.sheets.scaling import rounded_up
+from pricing.compiled import Ints
+
+FIRST_WORK = 1_000_000
+MAX_WORK = 100_000_000
+MAX_NODES = 2000
+
+
+class Bound:
+    """Raises `run.bound`. `root` is the cut with the best LP bound."""
+
+    def __init__(self, run: Run, builder: Builder, layouts: list[Layout]) -> None:
+        self._run, self.problem = run, builder.problem
+        self.relaxation = Relaxation(builder, layouts)
+        self._none = np.zeros(len(self.problem.costs), np.int64)
+        self.root = area_cut(self.problem)
+        self._cuts = [self.root]
+
+    def improve(self, limit: Limit) -> None:
+        """Price by the dynamic program, then exactly with ever more work."""
+        run, relaxation, work = self._run, self.relaxation, 0
+        while work <= MAX_WORK and not (limit.reached or run.done):
+            for stock in range(len(self._none)):
+                relaxation.set_work(stock, work)
+            self.root = relaxation.strongest_cut(self._none, self.root, 1e-4 if work else 2e-3, limit)
+            self._cuts.append(self.root)
+            self._exclude_counts(limit.share(0.3 if work else 0.1))
+            if relaxation.work.all():
+                self._exclude_counts(limit)
+                return
+            work = max(FIRST_WORK, 5 * work)
+
+    def _exclude_counts(self, limit: Limit) -> None:
+        """While the cheapest numbers of sheets are too few even for the LP, cut them off."""
+        while (sheets := count_sheets(self._run, self.problem, self._cuts)) is not None and not limit.reached:
+            cut = self.relaxation.strongest_cut(sheets, self.root, 0.5, limit)
+            if self._run.done or cut.ceilings @ sheets >= cut.values @ self.problem.demands * (1 - 1e-5):
+                return
+            self._cuts.append(cut)
+
+
+def area_cut(problem: Problem) -> Cut:
+    scale = problem.room_areas.max()
+    return Cut(problem.areas / scale, np.minimum(problem.room_areas, problem.limits @ problem.areas) / scale)
+
+
+def count_sheets(run: Run, problem: Problem, cuts: list[Cut]) -> Ints | None:
+    """The cheapest numbers of sheets that the cuts allow. Their cost is proven as a bound.
+
+    Every item also needs a stack, so each cut holds for the stacks and demands of one.
+    """
+    model, total = new_model(), int(problem.demands.sum())
+    model.setParams({"limits/nodes": MAX_NODES, "presolving/maxrounds": 0, "separating/maxroundsroot": 0})
+    model.setHeuristics(3)
+    most = np.minimum(problem.available, total).tolist()
+    sheets = [model.addVar(vtype="I", ub=n, obj=cost) for n, cost in zip(most, problem.costs, strict=True)]
+    sides = [(sheets, problem.demands)]
+    if any(problem.setups):
+        stacks = [model.addVar(vtype="I", ub=n, obj=cost) for n, cost in zip(most, problem.setups, strict=True)]
+        sides.append((stacks, np.ones_like(problem.demands)))
+        for sheet, stack in zip(sheets, stacks, strict=True):
+            model.addCons(stack <= sheet)
+            if problem.max_stack <= 10**6:
+                model.addCons(sheet <= problem.max_stack * stack)
+    for cut in cuts:
+        scale = cut.ceilings.max() or 1.0
+        weights = np.maximum(cut.ceilings / scale, 1e-6 * (cut.ceilings > 0)).tolist()  # SCIP drops tiny ones
+        for counts, demands in sides:
+            held = quicksum(weight * count for weight, count in zip(weights, counts, strict=True))
+            model.addCons(held >= float(cut.values @ demands) / scale * (1 - 1e-9))
+    optimize(model, lambda: run.limit.stop[0])
+    run.bound = max(run.bound, rounded_up(math.inf if model.getStatus() == "infeasible" else model.getDualbound()))
+    return np.array([round(model.getVal(sheet)) for sheet in sheets]) if model.getNSols() else None

@@ -1,0 +1,81 @@
+"""Set cover over the layouts that the search has seen (Klocker, 4.5 and 5.8)."""
+
+import itertools
+
+import numpy as np
+from numpy.random import Generator
+
+from bnp.cover import Cover, Limit, Pool, Selection, Surplus, greedy, ilp, pilot
+from bnp.sheets.guillotine import fill
+from bnp.sheets.guillotine.construct import Builder
+from bnp.sheets.guillotine.problem import Layout, Problem
+from bnp.sheets.guillotine.state import State
+from pricing.compiled import Floats, Ints
+
+
+def cover_of(problem: Problem, pool: Pool, surplus: Surplus, volumes: Floats | None = None) -> Cover:
+    return Cover(
+        pool,
+        problem.demands,
+        problem.areas if volumes is None else volumes,
+        available=problem.available.tolist(),
+        max_stack=problem.max_stack,
+        surplus=surplus,
+    )
+
+
+class Merger:
+    def __init__(self, builder: Builder, random: Generator) -> None:
+        self._builder, self._problem, self._random = builder, builder.problem, random
+        self._pool = Pool(len(self._problem.demands))
+        self._layouts: list[Layout] = []
+        self._index: dict[Layout, int] = {}
+
+    def _update(self) -> None:
+        """Bring the pool up to date."""
+        seen, problem = self._builder.seen, self._problem
+        new = list(itertools.islice(reversed(seen), len(seen) - len(self._layouts)))
+        if new:
+            stocks = np.array([layout.stock for layout in new])
+            counts = np.frombuffer(b"".join(layout.key for layout in new), np.int16).reshape(len(new), -1)
+            self._pool.extend(counts, np.array(problem.costs)[stocks], np.array(problem.setups)[stocks], stocks)
+            self._index.update(zip(new, itertools.count(len(self._layouts))))
+            self._layouts += new
+
+    def _cover(self, noise: float = 0) -> Cover:
+        self._update()
+        volumes = self._problem.areas * self._random.lognormal(0, noise, len(self._problem.areas))
+        return cover_of(self._problem, self._pool, Surplus.REMOVED, volumes)
+
+    def _state(self, selection: Selection) -> State:
+        trimmed = self._problem.trimmed
+        uses = selection.uses or ()
+        return State(self._problem, [(trimmed(self._layouts[p], counts), n) for p, n, counts in uses])
+
+    def _construct(self, remaining: Ints, left: Ints) -> None:
+        """Offer sheets for the open demands: for one copy, and for an amount that would finish an item."""
+        demand = self._random.choice(remaining[remaining > 0])
+        method = self._random.choice([fill.CRITICAL_FIT, fill.AVERAGE_AREA])
+        for amount in {1, max(1, int(demand // self._random.integers(1, 4)))}:
+            list(self._builder.new_sheets(remaining, left, int(method), amount))
+        self._update()
+
+    def hybrid(self, limit: Limit) -> State:
+        """The greedy with new sheets at each step. Random volumes make each call differ."""
+        return self._state(greedy(self._cover(self._random.uniform(0, 0.2)), limit, construct=self._construct))
+
+    def pilot(self, limit: Limit) -> State:
+        return self._state(pilot(self._cover(), limit))
+
+    def ilp(self, best: State, values: Floats, size: int, limit: Limit) -> State:
+        """The integer program over the best solution's layouts and the `size` of least reduced cost."""
+        cover = self._cover()
+        patterns = self._pool.patterns
+        if not len(self._pool):
+            return best
+        worth = np.add.reduceat(patterns.counts * values[patterns.items], patterns.starts[:-1])
+        prices = patterns.cost + patterns.setup / cover.max_stack + 1e-9
+        reduced = prices - worth / max((worth / prices).max(), 1e-300)
+        among = np.argsort(reduced * self._random.uniform(0.7, 1.3, len(reduced)))[:size].tolist()
+        among += [self._index[layout] for layout in best.stacks if layout in self._index]
+        return self._state(ilp(cover, limit, among=among, cutoff=np.inf if best.missing else best.cost - 0.5))

@@ -1,0 +1,147 @@
+"""Column generation for the cheapest sheets that must be added to a given number of each stock."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pyscipopt import LP
+
+from bnp.cover import Limit
+from bnp.sheets.guillotine.construct import Builder
+from bnp.sheets.guillotine.pricer import Pricer
+from bnp.sheets.guillotine.problem import Layout
+from pricing.compiled import Floats, Ints
+
+TOLERANCE = 1e-7
+SHORTAGE_COST = 1e3
+SMOOTHING = 0.6
+COLUMNS_PER_STOCK = 12
+MAX_EXCHANGE_ITEMS = 500
+
+
+class Cut(NamedTuple):
+    """No sheet of stock t holds more than `ceilings[t]`, so Σ ceilings·sheets ≥ values·demands in every plan.
+
+    This holds for any values, so the bounds do not depend on the accuracy of the LP.
+    """
+
+    values: Floats
+    ceilings: Floats
+
+
+class Relaxation:
+    """Rows are the demands, then the stocks. `work[t]` is what exact pricing may spend on stock t.
+
+    Where that is 0, the dynamic program prices alone, and its patterns may exceed the demands.
+    """
+
+    def __init__(self, builder: Builder, layouts: list[Layout]) -> None:
+        self.problem, self._builder = builder.problem, builder
+        problem, self._items = self.problem, len(builder.problem.demands)
+        self.pricer = Pricer(problem)
+        prices = np.array(problem.costs) + np.array(problem.setups) / problem.max_stack
+        self.prices = prices
+        """The least that a sheet costs."""
+        self._weights = np.maximum(prices / prices.max(), 1e-4) if prices.any() else np.ones(len(prices))
+        self.work = np.zeros(len(prices), np.int64)
+        self._lp = lp = LP()
+        for demand in problem.demands.tolist():
+            lp.addRow([], lhs=demand)
+        for stock, weight in enumerate(self._weights):
+            lp.addRow([], lhs=0)
+            lp.addCol([(self._items + stock, 1)], obj=weight)
+        for item in range(self._items):
+            lp.addCol([(item, 1)], obj=SHORTAGE_COST)
+        for larger, smaller in self._exchanges():
+            lp.addCol([(larger, -1), (smaller, 1)])
+        self._known: set[Layout] = set()
+        self._unreal: list[list[int]] = [[] for _ in prices]
+        for layout in layouts:
+            self._add(layout, real=True)
+
+    def _exchanges(self) -> list[list[int]]:
+        """Pairs of an item and one that can take its place. Ordering their duals speeds up convergence."""
+        if self._items > MAX_EXCHANGE_ITEMS:
+            return []
+        shapes = self.problem.sizes.reshape(-1, 2, 2)
+        shapes = np.where(shapes[:, 1:, :1] == shapes[:, :1, 1:], shapes, shapes[:, :1])
+        holds = (shapes[:, None, :, None] >= shapes[None, :, None, :]).all(axis=4).any(axis=3).all(axis=2)
+        holds &= ~holds.T
+        return np.argwhere(holds & (holds.astype(np.float32) @ holds == 0)).tolist()
+
+    def _add(self, layout: Layout, real: bool) -> bool:
+        if layout in self._known:
+            return False
+        self._known.add(layout)
+        if not real:
+            self._unreal[layout.stock].append(self._lp.ncols())
+        counts = layout.counts
+        entries = [(item, int(counts[item])) for item in np.flatnonzero(counts).tolist()]
+        self._lp.addCol([*entries, (self._items + layout.stock, -1)])
+        return True
+
+    def set_work(self, stock: int, work: int) -> None:
+        self.work[stock] = work
+        for column in self._unreal[stock]:
+            self._lp.chgBound(column, 0, 0 if work else self._lp.infinity())
+
+    def added_cost(self, cut: Cut, given: Ints) -> float:
+        """The cut's bound on the LP's objective."""
+        short, total = cut.values @ self.problem.demands - cut.ceilings @ given, 0.0
+        for stock in np.argsort(-cut.ceilings / self._weights):
+            if short > 0 and cut.ceilings[stock] > 0:
+                sheets = min(short / cut.ceilings[stock], self.problem.available[stock] - given[stock])
+                short, total = short - sheets * cut.ceilings[stock], total + sheets * self._weights[stock]
+        return total + max(short, 0) * SHORTAGE_COST / max(cut.values.max(), 1e-300)
+
+    def strongest_cut(self, given: Ints, best: Cut, gap: float, limit: Limit) -> Cut:
+        """Improve on `best` until it is within a relative `gap` of the LP."""
+        lp, items = self._lp, self._items
+        for stock, count in enumerate(given.tolist()):
+            lp.chgSide(items + stock, -count, lp.infinity())
+            lp.chgBound(stock, 0, min(int(self.problem.available[stock]) - count, lp.infinity()))
+        bound = self.added_cost(best, given)
+        while not limit.reached:
+            lp.solve(dual=False)
+            if not lp.isOptimal() or lp.getObjVal() * (1 - gap) <= bound + 1e-6:
+                break
+            duals = np.array(lp.getDual())
+            duals[duals < 1e-9] = 0
+            values, floors = duals[:items], duals[items:]
+            centre = best.values * (values @ self.problem.demands) / (best.values @ self.problem.demands)
+            for weight in (SMOOTHING, 0.0):
+                cut, changed = self._price(weight * centre + (1 - weight) * values, values, floors, limit)
+                if (added := self.added_cost(cut, given)) > bound:
+                    best, bound = cut, added
+                if changed:
+                    break
+            else:
+                break
+        return best
+
+    def _price(self, values: Floats, duals: Floats, floors: Floats, limit: Limit) -> tuple[Cut, bool]:
+        """The cut for `values`, and whether the LP has gained a column."""
+        problem, pricer, changed = self.problem, self.pricer, False
+        pricer.set_values(values)
+        ceilings = np.array([pricer.ceiling(stock) for stock in range(len(floors))])
+        for stock, floor in enumerate((floors + TOLERANCE).tolist()):
+            if ceilings[stock] <= floor or limit.reached:
+                continue
+            if self.work[stock]:
+                blocks, items = pricer.search(stock, floor, int(self.work[stock]))
+                ceilings[stock] = min(ceilings[stock], blocks.bound)
+                good = np.flatnonzero(blocks.values > floor)
+                for block in good[np.argsort(-blocks.values[good])[:COLUMNS_PER_STOCK]].tolist():
+                    layout = problem.layout(stock, *blocks.tree(block, problem.axes))
+                    self._builder.keep(layout)
+                    changed |= layout.counts @ duals > floor and self._add(layout, real=True)
+                if len(good) or blocks.bound <= floor:
+                    continue
+                self.set_work(stock, 0)
+                changed = True
+            for layout in pricer.unlimited(stock):
+                within = problem.trimmed(layout, problem.demands)
+                if pricer.exact_grid:
+                    self._builder.keep(within)
+                real = pricer.exact_grid and within is layout
+                changed |= layout.counts @ duals > floor and self._add(layout, real)
+        return Cut(values, ceilings), changed

@@ -1,0 +1,164 @@
+"""Construction and variable neighbourhood search (Klocker, 5.7), and the three methods built on them."""
+
+import itertools
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from bnp.cover import Limit
+from bnp.sheets.guillotine import ruin
+from bnp.sheets.guillotine.bound import Bound, area_cut, count_sheets
+from bnp.sheets.guillotine.closing import close
+from bnp.sheets.guillotine.construct import DYNAMIC, Builder
+from bnp.sheets.guillotine.fill import AVERAGE_AREA, CRITICAL_FIT, NAIVE
+from bnp.sheets.guillotine.merge import Merger
+from bnp.sheets.guillotine.pricer import Pricer
+from bnp.sheets.guillotine.problem import Problem
+from bnp.sheets.guillotine.repack import repack
+from bnp.sheets.guillotine.squeeze import squeeze
+from bnp.sheets.guillotine.state import State
+from bnp.sheets.instance import Instance
+from bnp.sheets.run import Run
+
+NEIGHBOURHOODS = (
+    (ruin.wasteful_sheets, NAIVE),
+    (ruin.wasteful_sheets, CRITICAL_FIT),
+    (ruin.random_sheets, CRITICAL_FIT),
+    (ruin.random_pieces, CRITICAL_FIT),
+    (ruin.random_sheets, NAIVE),
+    (ruin.random_sheets, DYNAMIC),
+    (ruin.ruin_and_merge, DYNAMIC),
+)
+BEAM_WIDTH = 10
+CORRECTIONS = 5
+
+
+class Search:
+    """Holds the best solution. Each step offers one more."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.run, self.problem = run, Problem(instance)
+        self.random = np.random.default_rng(run.seed)
+        self.builder = Builder(self.problem)
+        self.merger = Merger(self.builder, self.random)
+        self.best = State(self.problem)
+        self._neighbourhood = 0
+        run.unit = self.problem.money.value
+        count_sheets(run, self.problem, [area_cut(self.problem)])
+
+    def step(self, name: str, make: Callable[[], State | None]) -> bool:
+        """Whether the solution that `make` returns is the best so far."""
+        if self.run.done:
+            return False
+        with self.run.timed(name):
+            state = make()
+        if state is None or state.objective >= self.best.objective:
+            return False
+        self.best = state
+        for layout in state.stacks:
+            self.builder.keep(layout)
+        if not state.missing:
+            self.run.offer(state.cost, partial(self.problem.plan, state.stacks), name)
+        return True
+
+    def construct(self, limit: Limit) -> None:
+        """A quick first solution, then the thesis's four constructions while the limit lasts."""
+        complete, empty = self.builder.complete, State(self.problem)
+        self.step("construction", lambda: complete(empty, NAIVE, 1, self.run.limit))
+        for width, method in itertools.product((1, BEAM_WIDTH), (CRITICAL_FIT, AVERAGE_AREA)):
+            self.step("construction", partial(complete, empty, method, width, limit))
+        self.step("construction", lambda: complete(empty, DYNAMIC, 1, limit))
+        state = self.best
+        for _ in range(0 if self.run.done else CORRECTIONS):
+            self.builder.set_values(self.builder.corrected_values(state))
+            with self.run.timed("construction"):
+                state = complete(empty, AVERAGE_AREA, BEAM_WIDTH, limit)
+            self.step("construction", partial(State, self.problem, state.stacks.items()))
+        self.builder.set_values(self.problem.areas)
+
+    def vns(self) -> None:
+        """Try the next neighbourhood, or the first after a success."""
+        ruined, method = NEIGHBOURHOODS[self._neighbourhood]
+
+        def neighbour() -> State:
+            start = ruined(self.best, self.random.uniform(0.05, 0.33), self.random) if self.best.stacks else self.best
+            return self.builder.complete(start, method, 1, self.run.limit)
+
+        self._neighbourhood = 0 if self.step("vns", neighbour) else (self._neighbourhood + 1) % len(NEIGHBOURHOODS)
+
+    def hybrid(self) -> None:
+        self.step("hybrid", lambda: self.merger.hybrid(self.run.limit))
+
+    def repack(self) -> None:
+        def neighbour() -> State:
+            state = repack(self.best, self.builder, self.random)
+            return self.builder.complete(state, CRITICAL_FIT, 1, self.run.limit) if state.missing else state
+
+        self.step("repack", neighbour)
+
+    def take_turns(self, shares: dict[str, float], limit: Limit) -> None:
+        """Run the named steps, each for its share of the time. Successes raise a share."""
+        tallies = {name: self.run.statistics[name] for name in shares}
+        while not (limit.reached or self.run.done):
+            name = min(shares, key=lambda n: tallies[n].seconds / shares[n] / (3 + tallies[n].plans) ** 0.5)
+            getattr(self, name)()
+
+
+def plain(instance: Instance, run: Run) -> None:
+    search = Search(instance, run)
+    search.construct(run.limit.share(0.3))
+    search.take_turns({"vns": 1}, run.limit)
+
+
+def merging(instance: Instance, run: Run) -> None:
+    search = Search(instance, run)
+    search.construct(run.limit.share(0.3))
+    search.take_turns({"vns": 1, "hybrid": 1}, run.limit.share(0.85))
+    search.step("pilot", lambda: search.merger.pilot(run.limit))
+    search.take_turns({"vns": 1}, run.limit)
+
+
+def auto(instance: Instance, run: Run) -> None:
+    """Rounds of bounding, search and merging. A round takes ten seconds at most, and the next twice as long."""
+    search = Search(instance, run)
+    search.construct(run.limit.share(0.04, 1))
+    if run.done:
+        return
+    bound = Bound(run, search.builder, list(search.best.stacks))
+    setups = any(search.problem.setups)
+    shares = {"vns": 1, "hybrid": 4, "repack": 1} if setups else {"vns": 1, "hybrid": 0.5, "repack": 8}
+
+    def prove(limit: Limit) -> State | None:
+        state, proven = close(bound, run.cost, limit)
+        run.bound = max(run.bound, proven)
+        return state
+
+    def merge(size: int, limit: Limit) -> None:
+        search.step("ilp", lambda: search.merger.ilp(search.best, bound.root.values, size, limit))
+
+    seconds = 10.0
+    while not run.done:
+        limit, seconds = run.limit.share(1, seconds), 2 * seconds
+        with run.timed("bound"):
+            bound.improve(limit.share(0.1 if setups else 0.35))
+        search.step("enumeration", partial(prove, limit.share(0.15)))
+        merge(400, limit.share(0.1))
+        search.take_turns(shares, limit.share(0.6))
+        search.step("enumeration", partial(prove, limit.share(0.4)))
+        if setups:
+            search.step("pilot", partial(search.merger.pilot, limit.share(0.3)))
+        merge(1000, limit.share(0.6))
+        search.take_turns(shares, limit)
+
+
+def warm_up() -> None:
+    """Load or compile every kernel."""
+    search = Search(Instance.of(5, 5, [(3, 3, 2), (1, 2, 1)]), Run(Limit()))
+    search.step("construction", lambda: search.builder.complete(search.best, DYNAMIC, 1, Limit()))
+    stacks = list(search.best.stacks.items())
+    squeeze(search.problem.forest(stacks), search.best.remaining, search.problem.areas, 1, 1.0, True, 0)
+    search.merger.hybrid(Limit())
+    pricer = Pricer(search.problem)
+    pricer.set_values(search.problem.areas)
+    pricer.search(0, 0, 100)

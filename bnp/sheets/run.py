@@ -1,0 +1,44 @@
+"""What the two solvers share while they run."""
+
+import contextlib
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from bnp.cover import Limit
+from bnp.problem import Tally
+from bnp.sheets.plan import Plan
+
+
+@dataclass
+class Run:
+    """A solver leaves its best plan and bound here, so that they survive an interruption."""
+
+    limit: Limit
+    seed: int = 0
+    plan: Callable[[], Plan] | None = None
+    """Builds the best plan, whose `cost` is in multiples of `unit`, as is the `bound`."""
+    cost: float = math.inf
+    bound: float = 0
+    unit: Decimal = Decimal(1)
+    message: str = ""
+    statistics: dict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
+
+    @property
+    def done(self) -> bool:
+        return self.bound >= self.cost or self.limit.reached
+
+    def offer(self, cost: float, plan: Callable[[], Plan], source: str) -> None:
+        if cost < self.cost:
+            self.plan, self.cost = plan, cost
+            self.statistics[source].plans += 1
+
+    @contextlib.contextmanager
+    def timed(self, component: str) -> Iterator[None]:
+        tally, start = self.statistics[component], time.monotonic()
+        tally.calls += 1
+        yield
+        tally.seconds += time.monotonic() - start

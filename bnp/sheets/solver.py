@@ -1,0 +1,94 @@
+"""Solves an instance of either kind, and checks the answer."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from decimal import localcontext
+from functools import partial
+from typing import Any
+
+from bnp.cover import Limit
+from bnp.problem import InputError, InvalidPlanError, Status
+from bnp.problem.numbers import exact, whole
+from bnp.sheets.assignment import assign
+from bnp.sheets.checker import PRECISION, check_plan, plan_cost
+from bnp.sheets.guillotine import search as guillotine
+from bnp.sheets.instance import AnyInstance, Instance, RollInstance
+from bnp.sheets.plan import Result
+from bnp.sheets.run import Run
+from bnp.sheets.stripes import search as stripes
+
+METHODS: dict[type, dict[str, Callable[[Any, Run], None]]] = {
+    Instance: {"auto": guillotine.auto, "vns": guillotine.plain, "vns-merge": guillotine.merging},
+    RollInstance: {
+        "auto": stripes.solve,
+        "absolute": partial(stripes.solve, rule="absolute"),
+        "relative": partial(stripes.solve, rule="relative"),
+    },
+}
+GRACE = 1.0
+"""Seconds to wait for a solver that is inside a call that cannot be interrupted. It then ends unobserved."""
+
+
+def solve(instance: AnyInstance, *, method: str = "auto", time_limit: float = 10, seed: int = 0) -> Result:
+    """The best plan within `time_limit` seconds, not counting the loading or compiling of kernels.
+
+    Ctrl-C ends the search and returns the best plan so far.
+    """
+    methods = METHODS[Instance if isinstance(instance, Instance) else RollInstance]
+    if method not in methods:
+        raise InputError(f"the method for this instance must be one of {', '.join(methods)}, not {method!r}")
+    seconds = time_limit if time_limit == math.inf else float(exact(time_limit, "the time limit"))
+    seed = whole(seed, "the seed")
+    (guillotine if isinstance(instance, Instance) else stripes).warm_up()
+    start, run = time.monotonic(), Run(Limit(seconds), seed)
+    interrupted = False
+    if any(order.demand for order in instance.orders):
+        interrupted = _supervised(lambda: methods[method](instance, run), run.limit)
+    else:
+        run.offer(0, tuple, "nothing")
+    with localcontext(prec=PRECISION):
+        build, proven = run.plan, run.bound
+        plan = None if build is None else build()
+        bound = None if proven == math.inf else int(proven) * run.unit
+    about: dict[str, Any] = {"name": instance.name, "method": method, "statistics": dict(run.statistics)}
+    if plan is None:
+        about.update(status=Status.INFEASIBLE if bound is None else Status.UNKNOWN, message=run.message)
+    else:
+        deliveries = assign(instance, plan, Limit(0 if interrupted else 0.5))
+        if faults := check_plan(instance, plan, deliveries):
+            raise InvalidPlanError(f"{method} made an invalid plan: {'; '.join(faults[:5])}")
+        cost = plan_cost(instance, plan)
+        if bound is None or bound > cost:
+            raise InvalidPlanError(f"{method} claims the bound {bound}, but its plan costs {cost}")
+        status = Status.OPTIMAL if bound == cost else Status.FEASIBLE
+        about.update(status=status, plan=plan, deliveries=deliveries, cost=cost)
+    return Result(**about, cost_bound=bound, seconds=time.monotonic() - start, interrupted=interrupted)
+
+
+def _supervised(work: Callable[[], None], limit: Limit) -> bool:
+    """Work on another thread, since one inside SCIP cannot receive Ctrl-C. Return whether that came."""
+    outcome: Future[None] = Future()
+
+    def guarded() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    interrupted = False
+    worker = threading.Thread(target=guarded, name="bnp-worker")
+    try:
+        worker.start()
+        while not (outcome.done() or limit.reached):
+            wait([outcome], min(limit.seconds, 0.1))
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        limit.stop[0] = 1
+    worker.join(GRACE)
+    if outcome.done():
+        outcome.result()
+    return interrupted

@@ -1,0 +1,60 @@
+"""Instances and results as JSON, and a plan as a text table."""
+
+from collections import Counter
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any
+
+from bnp.formats.columns import aligned
+from bnp.formats.exact_json import FORMAT, dumps
+from bnp.sheets.instance import AnyInstance
+from bnp.sheets.plan import Pattern, Plan, Result
+
+
+def plain(number: Decimal) -> str:
+    """Without an exponent or trailing zeros."""
+    text = f"{number:f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _tidy(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [_tidy(member) for member in value]
+    return Decimal(plain(value)) if isinstance(value, Decimal) else value
+
+
+def instance_to_json(instance: AnyInstance) -> str:
+    """One line that `read` turns into an equal instance."""
+    return dumps({"format": FORMAT, **asdict(instance)})
+
+
+def result_to_json(result: Result) -> str:
+    """One line, with every digit of every number."""
+    head = {"format": FORMAT, "name": result.name, "status": result.status, "seconds": round(result.seconds, 3)}
+    keys = ("method", "cost", "cost_bound", "gap", "sheets", "patterns", "interrupted", "message")
+    plan = None if result.plan is None else [_entry(pattern) for pattern in result.plan]
+    body = {"plan": plan, "deliveries": [vars(delivery) for delivery in result.deliveries]}
+    return dumps(_tidy({**head, **{key: getattr(result, key) for key in keys}, **body}))
+
+
+def _entry(pattern: Pattern) -> dict[str, Any]:
+    rolls = [{"roll": number, "sheets": sheets} for number, sheets in pattern.rolls]
+    return {**vars(pattern), "pieces": [vars(piece) for piece in pattern.pieces], "rolls": rolls}
+
+
+def plan_table(plan: Plan) -> str:
+    """One line a pattern and a line of totals. Waste is all that ends up in no piece, kerfs included."""
+    if not plan:
+        return "Nothing is cut."
+    rows: list[tuple[object, ...]] = [("#", "sheets", "size", "waste", "pieces")]
+    for number, pattern in enumerate(plan, 1):
+        sizes = Counter(f"{plain(piece.width)}x{plain(piece.height)}" for piece in pattern.pieces)
+        pieces = " + ".join(f"{count} of {size}" if count > 1 else size for size, count in sizes.items())
+        size = f"{plain(pattern.sheet_width)}x{plain(pattern.sheet_height)}"
+        rows.append((number, pattern.multiplicity, size, f"{pattern.waste:.1%}", pieces))
+    area = sum(pattern.multiplicity * pattern.sheet_width * pattern.sheet_height for pattern in plan)
+    trim = sum(pattern.multiplicity * pattern.trim for pattern in plan)
+    rows.append(("all", sum(pattern.multiplicity for pattern in plan), "", f"{trim / area:.1%}", ""))
+    return aligned(rows, ">>>><")
