@@ -44,7 +44,9 @@ def sheet_patterns(instance, sheet):
         return found
 
     starts = {"any": (True, False), "vertical": (True,), "horizontal": (False,)}[instance.first_cut]
-    return set().union(*(cut(int(sheet.width), int(sheet.height), instance.stages, v) for v in starts)) - {nothing}
+    return set().union(*(cut(int(sheet.width), int(sheet.height), instance.stages, v) for v in starts)) - {
+        nothing
+    }
 
 
 def sheet_optimum(instance):
@@ -76,14 +78,22 @@ def roll_sheets(instance, roll):
             shortest = int(max(instance.min_length, *(h for _, _, h in stripes)))
             if 0 <= 100 * loss <= instance.max_strip_loss * roll.width:
                 for length in range(shortest, int(instance.max_length) + 1):
-                    counts = tuple(sum(int(length // h) for i, _, h in stripes if i == k) for k in range(len(forms)))
-                    yield counts, length, roll.width * length - sum(length // h * w * h for _, w, h in stripes)
+                    counts = tuple(
+                        sum(int(length // h) for i, _, h in stripes if i == k) for k in range(len(forms))
+                    )
+                    yield (
+                        counts,
+                        length,
+                        roll.width * length - sum(length // h * w * h for _, w, h in stripes),
+                    )
 
 
 def roll_optimum(instance, rolls=None):
     if rolls is None and instance.single_width:
         widths = {roll.width for roll in instance.stock}
-        return min(roll_optimum(instance, [r for r in instance.stock if r.width == width]) for width in widths)
+        return min(
+            roll_optimum(instance, [r for r in instance.stock if r.width == width]) for width in widths
+        )
     _, least, most = formats(instance)
     best = {(0,) * len(least): 0}
     for roll in rolls or instance.stock:
@@ -104,7 +114,13 @@ def roll_optimum(instance, rolls=None):
 def tiny_sheets(seed):
     draw = random.Random(seed).randint
     stock = [
-        Sheet(draw(least, 9), draw(least, 9), [None, None, draw(0, 3)][draw(0, 2)], draw(0, 9), [None, 2][draw(0, 1)])
+        Sheet(
+            draw(least, 9),
+            draw(least, 9),
+            [None, None, draw(0, 3)][draw(0, 2)],
+            draw(0, 9),
+            [None, 2][draw(0, 1)],
+        )
         for least in (5, 3)[: draw(1, 2)]
     ]
     orders = [Order(draw(1, 5), draw(1, 5), draw(1, 3), rotatable=not draw(0, 2)) for _ in range(draw(2, 4))]

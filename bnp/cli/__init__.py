@@ -5,7 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from bnp.cli import check, methods, solve
+from bnp.cli import check, methods, sheets, solve
 from bnp.cli.console import Exit, discard, note
 from bnp.problem import InputError
 
@@ -32,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="bnp", description="Cut orders from rolls with the fewest rolls and the fewest patterns."
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, module in {"solve": solve, "check": check, "methods": methods}.items():
+    for name, module in {"solve": solve, "check": check, "methods": methods, "sheets": sheets}.items():
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
         command.set_defaults(run=module.run)

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model, quicksum
+from pyscipopt import quicksum
 
 from bnp.cover.problem import UNLIMITED, Cover, Limit, Selection, Surplus, Use
+from bnp.mip import new_model, optimize
 from bnp.problem.errors import InvalidPlanError
 
 
@@ -28,11 +29,9 @@ def ilp(
     model, amounts = _model(cover, range(len(cover.pool)) if among is None else among, limit)
     if limit.reached:
         return Selection()
-    model.setParams({"limits/time": min(limit.seconds, 1e20), "misc/catchctrlc": False})
-    model.includeEventhdlr(_StopWatcher(limit), "stop", "ends the solve at the limit")
     if cutoff < math.inf:
         model.setObjlimit(cutoff)
-    model.optimizeNogil()
+    optimize(model, lambda: limit.reached, limit.seconds)
     bound = cutoff if model.getStatus() == "infeasible" else min(cutoff, max(0.0, model.getDualbound()))
     chosen = {}
     if found := model.getNSols() > 0:
@@ -52,8 +51,7 @@ def ilp(
 
 
 def _model(cover: Cover, among: Sequence[int], limit: Limit) -> tuple[Any, dict[int, Any]]:
-    model, patterns = Model(), cover.pool.patterns
-    model.hideOutput()
+    model, patterns = new_model(), cover.pool.patterns
     amounts = {}
     pieces: list[list[Any]] = [[] for _ in cover.demands]
     copies: list[list[Any]] = [[] for _ in cover.available]
@@ -95,16 +93,3 @@ def _trimmed(cover: Cover, uses: list[Use]) -> Iterator[Use]:
             yield Use(pattern, copies, counts)
             remaining -= copies * counts
             amount -= copies
-
-
-class _StopWatcher(Eventhdlr):
-    def __init__(self, limit: Limit) -> None:
-        self._limit = limit
-
-    def eventinit(self) -> None:
-        events = SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.PRESOLVEROUND
-        self.model.catchEvent(events, self)
-
-    def eventexec(self, event: Any) -> None:
-        if self._limit.reached:
-            self.model.interruptSolve()

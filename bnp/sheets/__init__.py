@@ -7,18 +7,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from bnp.sheets.checker import check_plan, plan_cost
-from bnp.sheets.drawing import Drawing, draw
+from bnp.sheets.formats.drawing import Drawing, draw
+from bnp.sheets.formats.reading import read
+from bnp.sheets.formats.writing import instance_to_json, plan_table, result_to_json
 from bnp.sheets.instance import AnyInstance, Instance, Order, Roll, RollInstance, Sheet
 from bnp.sheets.plan import Delivery, Pattern, Piece, Plan, Result
-read = None
-from bnp.sheets.writing import instance_to_json, plan_table, result_to_json
 
 if TYPE_CHECKING:
     from bnp.sheets.solver import solve
 
 __all__ = [
-    "AnyInstance", "Delivery", "Drawing", "Instance", "Order", "Pattern", "Piece", "Plan", "Result", "Roll", "RollInstance", "Sheet",
-    "check_plan", "draw", "instance_to_json", "plan_cost", "plan_table", "read", "result_to_json", "solve",
+    "AnyInstance",
+    "Delivery",
+    "Drawing",
+    "Instance",
+    "Order",
+    "Pattern",
+    "Piece",
+    "Plan",
+    "Result",
+    "Roll",
+    "RollInstance",
+    "Sheet",
+    "check_plan",
+    "draw",
+    "instance_to_json",
+    "plan_cost",
+    "plan_table",
+    "read",
+    "result_to_json",
+    "solve",
 ]
 
 

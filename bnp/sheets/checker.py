@@ -22,7 +22,9 @@ def check_plan(instance: AnyInstance, plan: Plan, deliveries: Iterable[Delivery]
         if faults:
             return faults
         faults += _demand_faults(instance, plan)
-        faults += _sheet_stock(instance, plan) if isinstance(instance, Instance) else _roll_stock(instance, plan)
+        faults += (
+            _sheet_stock(instance, plan) if isinstance(instance, Instance) else _roll_stock(instance, plan)
+        )
         return faults + ([] if deliveries is None else list(_delivery_faults(instance, plan, deliveries)))
 
 

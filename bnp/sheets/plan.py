@@ -90,5 +90,7 @@ class Result:
         if self.plan is not None:
             gap = f" (at least {self.cost_bound:f}, gap {self.gap:.2%})" if self.gap else ""
             counts = (("sheet", self.sheets), ("pattern", self.patterns))
-            text = f"cost {self.cost:f}{gap}, " + ", ".join(f"{n} {word}{'s' * (n != 1)}" for word, n in counts)
+            text = f"cost {self.cost:f}{gap}, " + ", ".join(
+                f"{n} {word}{'s' * (n != 1)}" for word, n in counts
+            )
         return f"{self.status}: {text} in {self.seconds:.2f} s"

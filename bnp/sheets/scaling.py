@@ -63,7 +63,9 @@ class Formats:
     def sizes(self) -> dict[int, tuple[Decimal, Decimal]]:
         """The width and height of each shape that may be used."""
         turns = [len(order.orientations) for order in self._orders]
-        return {2 * i + turn: self.size(2 * i + turn) for i, count in enumerate(turns) for turn in range(count)}
+        return {
+            2 * i + turn: self.size(2 * i + turn) for i, count in enumerate(turns) for turn in range(count)
+        }
 
     def scaled_sizes(self, units: tuple[Unit, Unit], kerf: Decimal = Decimal(0)) -> Ints:
         table = np.full((2 * len(self.first), 2), TOO_BIG, np.int64)

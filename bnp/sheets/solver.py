@@ -74,7 +74,8 @@ def _supervised(work: Callable[[], None], limit: Limit) -> bool:
 
     def guarded() -> None:
         try:
-            outcome.set_result(work())
+            work()
+            outcome.set_result(None)
         except BaseException as error:
             outcome.set_exception(error)
 

@@ -69,7 +69,9 @@ def count_sheets(run: Run, problem: Problem, cuts: list[Cut]) -> Ints | None:
     sheets = [model.addVar(vtype="I", ub=n, obj=cost) for n, cost in zip(most, problem.costs, strict=True)]
     sides = [(sheets, problem.demands)]
     if any(problem.setups):
-        stacks = [model.addVar(vtype="I", ub=n, obj=cost) for n, cost in zip(most, problem.setups, strict=True)]
+        stacks = [
+            model.addVar(vtype="I", ub=n, obj=cost) for n, cost in zip(most, problem.setups, strict=True)
+        ]
         sides.append((stacks, np.ones_like(problem.demands)))
         for sheet, stack in zip(sheets, stacks, strict=True):
             model.addCons(stack <= sheet)
@@ -82,5 +84,7 @@ def count_sheets(run: Run, problem: Problem, cuts: list[Cut]) -> Ints | None:
             held = quicksum(weight * count for weight, count in zip(weights, counts, strict=True))
             model.addCons(held >= float(cut.values @ demands) / scale * (1 - 1e-9))
     optimize(model, lambda: run.limit.stop[0])
-    run.bound = max(run.bound, rounded_up(math.inf if model.getStatus() == "infeasible" else model.getDualbound()))
+    run.bound = max(
+        run.bound, rounded_up(math.inf if model.getStatus() == "infeasible" else model.getDualbound())
+    )
     return np.array([round(model.getVal(sheet)) for sheet in sheets]) if model.getNSols() else None

@@ -1,4 +1,4 @@
-"""Patterns within the demands, built from blocks by best-first search (after Viswanathan and Bagchi, 1993)."""
+"""Patterns within the demands, by a best-first search that joins two blocks at a time."""
 
 import heapq
 from typing import NamedTuple
@@ -16,7 +16,7 @@ It needs `DEPTH + axis` stages if the first lays children along that axis. Its c
 
 
 class Items(NamedTuple):
-    """Item i has the bit field `(word[i], shift[i], mask[i])`. Adding `bias` to more than its limit sets a `guard` bit."""
+    """Each item has a bit field in a `word`. Adding `bias` to more than its limit sets a `guard` bit."""
 
     sizes: Ints
     values: Floats
@@ -42,7 +42,9 @@ def items_of(sizes: Ints, values: Floats, limits: Ints) -> Items:
             used += bits + 1
     order = np.argsort(-values / sizes[::2].prod(axis=1), kind="stable")
     word, shift, mask = fields
-    return Items(sizes, values, limits, order[limits[order] > 0], word, shift, mask, np.array(bias), np.array(guard))
+    return Items(
+        sizes, values, limits, order[limits[order] > 0], word, shift, mask, np.array(bias), np.array(guard)
+    )
 
 
 class Blocks(NamedTuple):
@@ -83,7 +85,11 @@ def build(
     while queue and -queue[0][0] > floor and work > 0:
         ceiling, block = queue[0]
         if block >= 0:
-            closed[done, WIDTH], closed[done, HEIGHT], closed[done, 2] = table[block, 0], table[block, 1], block
+            closed[done, WIDTH], closed[done, HEIGHT], closed[done, 2] = (
+                table[block, 0],
+                table[block, 1],
+                block,
+            )
             done += 1 - table[block, DEAD]
         heapq.heappop(queue)
         pairs = singles if block < 0 else 2 * done * (1 - table[block, DEAD])
@@ -96,7 +102,10 @@ def build(
             ):
                 continue
             work -= 4
-            reach = min(-ceiling, values[count] + _outlook(items, grid, rest, table, count, room, floor - values[count]))
+            reach = min(
+                -ceiling,
+                values[count] + _outlook(items, grid, rest, table, count, room, floor - values[count]),
+            )
             if reach > floor and _is_new(table, buckets, count):
                 if count == size - 1:
                     return table[:count], values[:count], -ceiling
@@ -136,10 +145,12 @@ def _joined(items: Items, table: Ints, values: Floats, new: int, first: int, sec
 
 
 @inlined
-def _outlook(items: Items, grid: Grid, rest: Floats, table: Ints, block: int, room: Ints, needed: float) -> float:
+def _outlook(
+    items: Items, grid: Grid, rest: Floats, table: Ints, block: int, room: Ints, needed: float
+) -> float:
     """A bound on the value beside a block: the dynamic program's, or that of the unused pieces by area."""
     width, height = table[block, WIDTH], table[block, HEIGHT]
-    x, y = grid.index[0, width // grid.steps[0]], grid.index[1, height // grid.steps[1]]
+    x, y = grid.below[0, width // grid.steps[0]], grid.below[1, height // grid.steps[1]]
     staged = -np.inf
     if table[block, DEPTH] <= len(rest):
         staged = rest[len(rest) - table[block, DEPTH], 0, y, x]
@@ -151,7 +162,10 @@ def _outlook(items: Items, grid: Grid, rest: Floats, table: Ints, block: int, ro
     free_x, free_y = room[0] - width, room[1] - height
     for item in items.order:
         upright, turned = 2 * item, 2 * item + 1
-        if min(sizes[upright, 0], sizes[turned, 0]) <= free_x or min(sizes[upright, 1], sizes[turned, 1]) <= free_y:
+        if (
+            min(sizes[upright, 0], sizes[turned, 0]) <= free_x
+            or min(sizes[upright, 1], sizes[turned, 1]) <= free_y
+        ):
             used = table[block, COUNTS + items.word[item]] >> items.shift[item] & items.mask[item]
             each = float(sizes[upright, 0] * sizes[upright, 1])
             copies = min(items.limits[item] - used, area / each)
@@ -163,7 +177,7 @@ def _outlook(items: Items, grid: Grid, rest: Floats, table: Ints, block: int, ro
 
 @subkernel
 def _is_new(table: Ints, buckets: Ints, new: int) -> bool:
-    """Enter a block unless one with the same pieces is no larger and no deeper; retire those that it beats."""
+    """Enter a block unless one of the same pieces is no larger and no deeper; retire those it beats."""
     bucket = table[new, HASH] % len(buckets)
     other = buckets[bucket]
     while other >= 0:

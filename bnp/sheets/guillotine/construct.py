@@ -34,10 +34,15 @@ class Builder:
         if layout.area and len(self.seen) * (100 + len(self.values) + len(layout.rows)) < MAX_COUNTS:
             self.seen[layout] = None
 
-    def fill(self, stacks: Sequence[tuple[Layout, int]], remaining: Ints, method: int) -> list[tuple[Layout, int]]:
+    def fill(
+        self, stacks: Sequence[tuple[Layout, int]], remaining: Ints, method: int
+    ) -> list[tuple[Layout, int]]:
         """The stacks with as many more pieces as fit, which are taken from `remaining`."""
         if method == DYNAMIC:
-            stacks, method = [(self._dynamic(*stack, remaining), stack[1]) for stack in stacks], fill.CRITICAL_FIT
+            stacks, method = (
+                [(self._dynamic(*stack, remaining), stack[1]) for stack in stacks],
+                fill.CRITICAL_FIT,
+            )
         forest = self.problem.forest(stacks)
         fill.fill(forest, remaining, self.values, self._order, method)
         filled = self.problem.harvest(forest, stacks)
@@ -49,7 +54,9 @@ class Builder:
         """A filled sheet for each stock and first cut, with pieces enough for `amount` copies."""
         for stock in np.flatnonzero(left >= amount).tolist():
             for axis in self.problem.axes:
-                [(layout, _)] = self.fill([(self.problem.layout(stock, axis), amount)], remaining.copy(), method)
+                [(layout, _)] = self.fill(
+                    [(self.problem.layout(stock, axis), amount)], remaining.copy(), method
+                )
                 if layout.area:
                     yield layout
 
@@ -70,8 +77,10 @@ class Builder:
                     amount = min(amount, int(state.left[layout.stock]))
                     remaining = state.remaining - amount * counts
                     cost = state.cost + problem.cost([(layout.stock, amount)])
-                    placed = (start.remaining - remaining) @ self.values
-                    rating = ((cost - start.cost) / max(placed, 1e-9), -placed) if remaining.any() else (-1, cost)
+                    placed = float((start.remaining - remaining) @ self.values)
+                    rating = (
+                        ((cost - start.cost) / max(placed, 1e-9), -placed) if remaining.any() else (-1, cost)
+                    )
                     children[remaining.tobytes(), cost] = rating, state, (layout, amount), remaining
             beam = []
             for _, parent, stack, remaining in sorted(children.values(), key=lambda child: child[0]):

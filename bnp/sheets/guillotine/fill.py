@@ -65,7 +65,10 @@ def _choose(
                     continue
                 along, across = _largest_grid(forest, sheet, compound, shape, copies)
                 if method == NAIVE:  # the first waste rectangle in post-order
-                    end, level = forest.compounds[sheet, compound, END], forest.compounds[sheet, compound, LEVEL]
+                    end, level = (
+                        forest.compounds[sheet, compound, END],
+                        forest.compounds[sheet, compound, LEVEL],
+                    )
                     score = float(level - (sheet * forest.rows.shape[1] + end) * forest.stages)
                 elif method == CRITICAL_FIT:
                     score = _fitness(forest, sheet, compound, shape, along, across)
@@ -84,7 +87,9 @@ def _choose(
 def _homes(forest: Forest, item: int, remaining: int) -> int:
     count = 0
     for sheet in range(len(forest.heads)):
-        for compound in range(forest.heads[sheet, COMPOUNDS] if remaining >= forest.heads[sheet, AMOUNT] else 0):
+        for compound in range(
+            forest.heads[sheet, COMPOUNDS] if remaining >= forest.heads[sheet, AMOUNT] else 0
+        ):
             if fits(forest, sheet, compound, 2 * item) or fits(forest, sheet, compound, 2 * item + 1):
                 count += 1
                 break
@@ -93,7 +98,7 @@ def _homes(forest: Forest, item: int, remaining: int) -> int:
 
 @inlined
 def _next_item(forest: Forest, order: Ints, homes: Ints, method: int) -> int:
-    """The largest item that fits; or the critical one, which none dominates and which has the fewest homes."""
+    """The largest item that fits; or the critical one, undominated and with the fewest homes."""
     chosen, sizes = order[0], forest.sizes
     for rank in range(len(order)):
         item = order[rank]

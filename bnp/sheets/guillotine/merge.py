@@ -38,7 +38,9 @@ class Merger:
         if new:
             stocks = np.array([layout.stock for layout in new])
             counts = np.frombuffer(b"".join(layout.key for layout in new), np.int16).reshape(len(new), -1)
-            self._pool.extend(counts, np.array(problem.costs)[stocks], np.array(problem.setups)[stocks], stocks)
+            self._pool.extend(
+                counts, np.array(problem.costs)[stocks], np.array(problem.setups)[stocks], stocks
+            )
             self._index.update(zip(new, itertools.count(len(self._layouts))))
             self._layouts += new
 
@@ -62,7 +64,9 @@ class Merger:
 
     def hybrid(self, limit: Limit) -> State:
         """The greedy with new sheets at each step. Random volumes make each call differ."""
-        return self._state(greedy(self._cover(self._random.uniform(0, 0.2)), limit, construct=self._construct))
+        return self._state(
+            greedy(self._cover(self._random.uniform(0, 0.2)), limit, construct=self._construct)
+        )
 
     def pilot(self, limit: Limit) -> State:
         return self._state(pilot(self._cover(), limit))

@@ -48,7 +48,7 @@ class Pricer:
         problem, table = self.problem, self._table
         limits: Ints = problem.limits[stock] * (every | (self._values > 0))
         items, room = items_of(problem.sizes, self._values, limits), problem.rooms[stock]
-        rest = complements(table.grid, table.best, *room.tolist(), sum(1 << axis for axis in problem.axes))
+        rest = complements(table.grid, table.best, room[0], room[1], sum(1 << axis for axis in problem.axes))
         rest += self._off_grid(stock)
         size = len(problem.sizes) + min(work // 40, 4_000_000 // (10 + len(items.bias))) + 2
         return Blocks(*build(items, table.grid, rest, room, float(floor), not every, size, work)), items

@@ -1,6 +1,6 @@
 """Column generation for the cheapest sheets that must be added to a given number of each stock."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscipopt import LP
@@ -62,9 +62,11 @@ class Relaxation:
         """Pairs of an item and one that can take its place. Ordering their duals speeds up convergence."""
         if self._items > MAX_EXCHANGE_ITEMS:
             return []
-        shapes = self.problem.sizes.reshape(-1, 2, 2)
+        shapes: Any = self.problem.sizes.reshape(-1, 2, 2)
         shapes = np.where(shapes[:, 1:, :1] == shapes[:, :1, 1:], shapes, shapes[:, :1])
-        holds = (shapes[:, None, :, None] >= shapes[None, :, None, :]).all(axis=4).any(axis=3).all(axis=2)
+        holds: Any = (
+            (shapes[:, None, :, None] >= shapes[None, :, None, :]).all(axis=4).any(axis=3).all(axis=2)
+        )
         holds &= ~holds.T
         return np.argwhere(holds & (holds.astype(np.float32) @ holds == 0)).tolist()
 
@@ -86,10 +88,10 @@ class Relaxation:
 
     def added_cost(self, cut: Cut, given: Ints) -> float:
         """The cut's bound on the LP's objective."""
-        short, total = cut.values @ self.problem.demands - cut.ceilings @ given, 0.0
+        short, total = float(cut.values @ self.problem.demands - cut.ceilings @ given), 0.0
         for stock in np.argsort(-cut.ceilings / self._weights):
             if short > 0 and cut.ceilings[stock] > 0:
-                sheets = min(short / cut.ceilings[stock], self.problem.available[stock] - given[stock])
+                sheets = min(short / cut.ceilings[stock], float(self.problem.available[stock] - given[stock]))
                 short, total = short - sheets * cut.ceilings[stock], total + sheets * self._weights[stock]
         return total + max(short, 0) * SHORTAGE_COST / max(cut.values.max(), 1e-300)
 
@@ -127,7 +129,7 @@ class Relaxation:
             if ceilings[stock] <= floor or limit.reached:
                 continue
             if self.work[stock]:
-                blocks, items = pricer.search(stock, floor, int(self.work[stock]))
+                blocks, _ = pricer.search(stock, floor, int(self.work[stock]))
                 ceilings[stock] = min(ceilings[stock], blocks.bound)
                 good = np.flatnonzero(blocks.values > floor)
                 for block in good[np.argsort(-blocks.values[good])[:COLUMNS_PER_STOCK]].tolist():

@@ -53,7 +53,7 @@ def _split(state: State, random: Generator) -> tuple[list[Layout], list[tuple[La
     weights = np.array([state.waste(layout) + 0.03 for layout in layouts])
     if any(state.problem.setups):  # a sheet from a high stack would need a setup of its own
         weights /= amounts**2.0
-    count = min(len(copies), random.integers(2, MAX_SHEETS + 1))
+    count = min(len(copies), int(random.integers(2, MAX_SHEETS + 1)))
     picked = random.choice(copies, count, replace=False, p=weights[copies] / weights[copies].sum())
     amounts -= np.bincount(picked, minlength=len(layouts))
     return [layouts[k] for k in picked], list(zip(layouts, amounts.tolist(), strict=True))

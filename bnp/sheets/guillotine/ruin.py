@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from bnp.sheets.guillotine.problem import Layout
 from bnp.sheets.guillotine.state import State
 
 PICK = 0.3
@@ -47,13 +48,14 @@ def wasteful_sheets(state: State, share: float, random: Generator) -> State:
 
 
 def ruin_and_merge(state: State, _share: float, random: Generator) -> State:
-    """Cut a sheet with little waste as often as the demands allow, and drop the sheets that then overproduce."""
+    """Cut a sheet with little waste as often as demands allow, and drop those that then overproduce."""
     layouts = list(state.stacks)
     best, *others = (layouts[k] for k in random.permutation(len(layouts)))
     for layout in others:
         if state.waste(layout) < state.waste(best) and random.random() < 0.75:
             best = layout
-    remaining, left, stacks = state.problem.demands.copy(), state.problem.available.copy(), []
+    remaining, left = state.problem.demands.copy(), state.problem.available.copy()
+    stacks: list[tuple[Layout, int]] = []
     for layout in [best, *sorted(state.stacks, key=state.waste)]:
         counts = layout.counts
         amount = int((remaining[counts > 0] // counts[counts > 0]).min(initial=left[layout.stock]))

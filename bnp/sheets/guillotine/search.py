@@ -82,10 +82,16 @@ class Search:
         ruined, method = NEIGHBOURHOODS[self._neighbourhood]
 
         def neighbour() -> State:
-            start = ruined(self.best, self.random.uniform(0.05, 0.33), self.random) if self.best.stacks else self.best
+            start = (
+                ruined(self.best, self.random.uniform(0.05, 0.33), self.random)
+                if self.best.stacks
+                else self.best
+            )
             return self.builder.complete(start, method, 1, self.run.limit)
 
-        self._neighbourhood = 0 if self.step("vns", neighbour) else (self._neighbourhood + 1) % len(NEIGHBOURHOODS)
+        self._neighbourhood = (
+            0 if self.step("vns", neighbour) else (self._neighbourhood + 1) % len(NEIGHBOURHOODS)
+        )
 
     def hybrid(self) -> None:
         self.step("hybrid", lambda: self.merger.hybrid(self.run.limit))
@@ -120,14 +126,14 @@ def merging(instance: Instance, run: Run) -> None:
 
 
 def auto(instance: Instance, run: Run) -> None:
-    """Rounds of bounding, search and merging. A round takes ten seconds at most, and the next twice as long."""
+    """Rounds of bounding, search and merging: ten seconds at most, and each next one twice as long."""
     search = Search(instance, run)
     search.construct(run.limit.share(0.04, 1))
     if run.done:
         return
     bound = Bound(run, search.builder, list(search.best.stacks))
     setups = any(search.problem.setups)
-    shares = {"vns": 1, "hybrid": 4, "repack": 1} if setups else {"vns": 1, "hybrid": 0.5, "repack": 8}
+    shares = {"vns": 1.0, "hybrid": 4, "repack": 1} if setups else {"vns": 1, "hybrid": 0.5, "repack": 8}
 
     def prove(limit: Limit) -> State | None:
         state, proven = close(bound, run.cost, limit)

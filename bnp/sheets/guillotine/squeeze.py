@@ -45,7 +45,7 @@ def squeeze(
     for sheet in range(sheets):
         measure(forest, sheet)
     accepted = best = np.inf
-    spent = 0
+    spent, save = 0, work > 0  # a literal True or False would compile `_sync` once more
     while spent < work and best > 0:
         if spent:
             _ruin(forest, remaining, dirty, turn, random)
@@ -58,9 +58,9 @@ def squeeze(
         accepted = missing if keep else accepted
         if missing < best:
             best, dirty[:] = missing, 1
-            _sync(forest, remaining, heads[1], rows[1], left[1], dirty, np.bool_(1))
+            _sync(forest, remaining, heads[1], rows[1], left[1], dirty, save)
     dirty[:] = 1
-    _sync(forest, remaining, heads[1], rows[1], left[1], dirty, np.bool_(0))
+    _sync(forest, remaining, heads[1], rows[1], left[1], dirty, not save)
 
 
 @inlined
@@ -71,7 +71,9 @@ def _uniform(random: Ints) -> float:
 
 
 @subkernel
-def _sync(forest: Forest, remaining: Ints, heads: Ints, rows: Ints, left: Ints, dirty: Ints, save: bool) -> None:
+def _sync(
+    forest: Forest, remaining: Ints, heads: Ints, rows: Ints, left: Ints, dirty: Ints, save: bool
+) -> None:
     """Save the dirty sheets, or restore them."""
     source, target = (remaining, left) if save else (left, remaining)
     for item in range(len(source)):
@@ -81,7 +83,10 @@ def _sync(forest: Forest, remaining: Ints, heads: Ints, rows: Ints, left: Ints, 
     for sheet in range(len(dirty)):
         if dirty[sheet]:
             dirty[sheet] = 0
-            to_heads[sheet, AXIS], to_heads[sheet, PIECES] = from_heads[sheet, AXIS], from_heads[sheet, PIECES]
+            to_heads[sheet, AXIS], to_heads[sheet, PIECES] = (
+                from_heads[sheet, AXIS],
+                from_heads[sheet, PIECES],
+            )
             for row in range(from_heads[sheet, PIECES]):
                 to_rows[sheet, row, SHAPE] = from_rows[sheet, row, SHAPE]
                 to_rows[sheet, row, CUT] = from_rows[sheet, row, CUT]
@@ -130,7 +135,9 @@ def _recreate(
         while remaining[item]:
             least, best_sheet, best_compound, best_shape = np.inf, -1, 0, 0
             for sheet in range(len(dirty)):
-                compounds = forest.heads[sheet, COMPOUNDS] if remaining[item] >= forest.heads[sheet, AMOUNT] else 0
+                compounds = (
+                    forest.heads[sheet, COMPOUNDS] if remaining[item] >= forest.heads[sheet, AMOUNT] else 0
+                )
                 work += compounds
                 for compound in range(compounds):
                     for shape in range(2 * item, 2 * item + 2):
@@ -140,7 +147,7 @@ def _recreate(
                                 least, best_sheet, best_compound, best_shape = loss, sheet, compound, shape
             if best_sheet < 0:
                 break
-            insert(forest, best_sheet, best_compound, best_shape, np.int64(1), np.int64(1))
+            insert(forest, best_sheet, best_compound, best_shape, 1, 1)
             remaining[item] -= forest.heads[best_sheet, AMOUNT]
             dirty[best_sheet] = 1
             work += 2 * forest.heads[best_sheet, COMPOUNDS]

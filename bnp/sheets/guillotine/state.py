@@ -19,7 +19,9 @@ class State:
             if amount and layout.area:
                 self.stacks[layout] = self.stacks.get(layout, 0) + amount
         if remaining is None:
-            remaining = problem.demands - sum(amount * layout.counts for layout, amount in self.stacks.items())
+            remaining = problem.demands - sum(
+                amount * layout.counts for layout, amount in self.stacks.items()
+            )
         self.remaining = remaining
         self.missing = float(remaining @ problem.areas)
         self.cost = problem.cost((layout.stock, amount) for layout, amount in self.stacks.items())

@@ -11,11 +11,11 @@ MAX_STEPS = 2**16
 
 
 class Grid(NamedTuple):
-    """The cutting positions on both axes, in `steps`; `index[axis, x]` is the last one up to x."""
+    """The cutting positions on both axes, in `steps`; `below[axis, x]` is the last one up to x."""
 
     points: Ints
     counts: Ints
-    index: Ints
+    below: Ints
     steps: Ints
     sizes: Ints
     """The shapes in steps, or 0 for a shape that is left out."""
@@ -48,7 +48,9 @@ def _sums(sizes: Ints, room: int) -> Ints:
     for size in np.unique(sizes).tolist():
         while 0 < size <= room:
             reached, size = (reached | reached << size) & mask, 2 * size
-    bits = np.unpackbits(np.frombuffer(reached.to_bytes(room // 8 + 1, "little"), np.uint8), bitorder="little")
+    bits = np.unpackbits(
+        np.frombuffer(reached.to_bytes(room // 8 + 1, "little"), np.uint8), bitorder="little"
+    )
     return np.flatnonzero(bits)
 
 
@@ -61,13 +63,13 @@ class Table:
     def __init__(self, grid: Grid, stages: int) -> None:
         self.grid, self.stages = grid, stages
         self.best = np.zeros((stages + 1, 2, grid.points.shape[1], grid.points.shape[1]))
-        self._choice = np.zeros(self.best.shape, np.int32)
+        self._choice = np.zeros(self.best.shape, np.int64)
 
     def solve(self, values: Floats) -> None:
         _tabulate(self.grid, values, self.best, self._choice)
 
     def _corner(self, axis: int, room: Ints) -> tuple[int, int]:
-        index, steps = self.grid.index, self.grid.steps
+        index, steps = self.grid.below, self.grid.steps
         return index[1 - axis, room[1 - axis] // steps[1 - axis]], index[axis, room[axis] // steps[axis]]
 
     def value(self, axis: int, room: Ints) -> float:
@@ -86,7 +88,7 @@ class Table:
         while size := choices[along]:
             child = self._trace(level + 1, 1 - axis, size, across)
             rows += [(child[0][0], level + bool(rows)), *child[1:]]
-            along = self.grid.index[axis, points[along] - points[size]]
+            along = self.grid.below[axis, points[along] - points[size]]
         return rows
 
 
@@ -97,7 +99,7 @@ def _tabulate(grid: Grid, values: Floats, best: Floats, choice: Ints) -> None:
         _single_pieces(grid, values, best[0, axis], choice[0, axis], axis)
     for stage in range(1, len(best)):
         for axis in range(2):
-            points, index, count = grid.points[axis], grid.index[axis], grid.counts[axis]
+            points, index, count = grid.points[axis], grid.below[axis], grid.counts[axis]
             for j in range(1, grid.counts[1 - axis]):
                 row, chosen = best[stage, axis, j], choice[stage, axis, j]
                 # Starting from the narrower row leaves few children that improve anything.
@@ -115,7 +117,7 @@ def _tabulate(grid: Grid, values: Floats, best: Floats, choice: Ints) -> None:
 def _single_pieces(grid: Grid, values: Floats, best: Floats, choice: Ints, axis: int) -> None:
     best[:], choice[:] = 0, 0
     for shape in range(len(grid.sizes)):
-        j, i = grid.index[1 - axis, grid.sizes[shape, 1 - axis]], grid.index[axis, grid.sizes[shape, axis]]
+        j, i = grid.below[1 - axis, grid.sizes[shape, 1 - axis]], grid.below[axis, grid.sizes[shape, axis]]
         if i and values[shape // 2] > best[j, i]:
             best[j, i], choice[j, i] = values[shape // 2], shape + 1
     for j in range(1, grid.counts[1 - axis]):
@@ -133,13 +135,13 @@ def complements(grid: Grid, best: Floats, width: int, height: int, axes: int) ->
     The block reaches to point i along the compound's `axis`. Bit a of `axes` lets the root lie along axis a.
     """
     stages, room = len(best) - 1, (width // grid.steps[0], height // grid.steps[1])
-    ends = (grid.index[0, room[0]] + 1, grid.index[1, room[1]] + 1)
+    ends = (grid.below[0, room[0]] + 1, grid.below[1, room[1]] + 1)
     rest = np.full((stages, 2, max(ends) + 1, max(ends)), -np.inf)
     for level in range(stages):
         for axis in range(2):
             if level == 0 and not axes >> axis & 1:
                 continue
-            points, index, count = grid.points[axis], grid.index[axis], ends[axis]
+            points, index, count = grid.points[axis], grid.below[axis], ends[axis]
             for j in range(ends[1 - axis] - 1, -1, -1):
                 row, siblings = rest[level, axis, j], best[stages - level, axis, j]
                 for i in range(count):
@@ -150,6 +152,8 @@ def complements(grid: Grid, best: Floats, width: int, height: int, axes: int) ->
                     for i in range(count if size == 0 or siblings[size] > siblings[size - 1] else 0):
                         if points[i] + points[size] > room[axis]:
                             break
-                        outside = rest[level - 1, 1 - axis, index[points[i] + points[size]], j] if level else 0.0
+                        outside = (
+                            rest[level - 1, 1 - axis, index[points[i] + points[size]], j] if level else 0.0
+                        )
                         row[i] = max(row[i], siblings[size] + outside)
     return rest

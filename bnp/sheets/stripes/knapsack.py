@@ -36,7 +36,10 @@ def best_partitions(
             while load:
                 layer, chosen, most = layer - step, 0, -np.inf
                 for shape in range(len(widths)):
-                    if widths[shape] <= load and table[layer, load - widths[shape]] + profits[length, shape] > most:
+                    if (
+                        widths[shape] <= load
+                        and table[layer, load - widths[shape]] + profits[length, shape] > most
+                    ):
                         chosen, most = shape, table[layer, load - widths[shape]] + profits[length, shape]
                 stripes[length, roll, chosen] += 1
                 load -= widths[chosen]

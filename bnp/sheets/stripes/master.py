@@ -54,7 +54,10 @@ def _model(problem: Problem, counts: Ints, trims: Ints, base: Ints, seed: int) -
     model, made = new_model(seed), base @ counts
     least, most = problem.demands - made, problem.most - made
     limits = np.where(counts > 0, most // np.maximum(counts, 1), 2**53).min(axis=1)
-    extras = [model.addVar(vtype="I", ub=n, obj=trim) for n, trim in zip(limits.tolist(), trims.tolist(), strict=True)]
+    extras = [
+        model.addVar(vtype="I", ub=n, obj=trim)
+        for n, trim in zip(limits.tolist(), trims.tolist(), strict=True)
+    ]
     for item, column in enumerate(counts.T.tolist()):
         total = quicksum(count * extra for count, extra in zip(column, extras, strict=True) if count)
         model.addCons(int(least[item]) <= (total <= int(most[item])))
@@ -82,7 +85,9 @@ def _limit_lengths(
     return shares
 
 
-def _placed(problem: Problem, sheets: Ints, amounts: Ints, wishes: dict[int, list[int]]) -> list[Choice] | None:
+def _placed(
+    problem: Problem, sheets: Ints, amounts: Ints, wishes: dict[int, list[int]]
+) -> list[Choice] | None:
     """Put the sheets on rolls as the model wishes, or else by first fit, longest first."""
     rests: dict[int, list[int]] = {}
     choices = []

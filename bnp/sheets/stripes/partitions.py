@@ -20,7 +20,8 @@ def partitions(problem: Problem, random: Generator, limit: Limit) -> tuple[list[
     shape, count = np.repeat(shapes, most), np.concatenate([np.arange(1, n + 1) for n in most])
     width = problem.widths[shape] * count
     found = [np.zeros((0, len(problem.widths)), np.int64) for _ in problem.roll_widths]
-    partial, last, complete = np.zeros((1, len(problem.widths)), np.int32), np.array([-1]), True
+    partial: Ints = np.zeros((1, len(problem.widths)), np.int64)
+    last, complete = np.array([-1]), True
 
     def sample(indices: Ints, size: int) -> Ints:
         nonlocal complete
@@ -40,7 +41,9 @@ def partitions(problem: Problem, random: Generator, limit: Limit) -> tuple[list[
         parents, options = np.nonzero(fits & (count <= (problem.max_stripes - partial.sum(axis=1))[:, None]))
         loads = loads[parents] + width[options]
         for roll, (least, room) in enumerate(zip(problem.min_loads, problem.roll_widths, strict=True)):
-            full = sample(np.flatnonzero((least <= loads) & (loads <= room)), MAX_PARTITIONS - len(found[roll]))
+            full = sample(
+                np.flatnonzero((least <= loads) & (loads <= room)), MAX_PARTITIONS - len(found[roll])
+            )
             found[roll] = np.vstack([found[roll], joined(parents[full], options[full])])
         extensible = np.flatnonzero(loads + problem.widths[shapes].min() <= widest)
         kept = sample(extensible, min(MAX_PARTIAL, MAX_PAIRS // max(len(shape), len(problem.widths))))

@@ -28,10 +28,14 @@ class Relaxation:
         self._largest = float(problem.roll_widths.max() * problem.lengths.max())
         self._weight = SCALE / self._largest * trim_counts
         self._items, self._active = len(problem.demands), np.zeros(0, np.int64)
-        self._stock = np.array([(n or 0) * k for n, k in zip(problem.roll_lengths, problem.available, strict=True)], float)
+        self._stock = np.array(
+            [(n or 0) * k for n, k in zip(problem.roll_lengths, problem.available, strict=True)], float
+        )
         self._limited = np.array([length is not None for length in problem.roll_lengths])
         self._lp = lp = LP()
-        for item, (least, most) in enumerate(zip(problem.demands.tolist(), problem.most.tolist(), strict=True)):
+        for item, (least, most) in enumerate(
+            zip(problem.demands.tolist(), problem.most.tolist(), strict=True)
+        ):
             lp.addRow([], lhs=least, rhs=most)
             lp.addCol([(item, 1)], obj=SHORTAGE_COST * SCALE if trim_counts else 1)
         for length, limited in zip(self._stock, self._limited, strict=True):
@@ -107,9 +111,13 @@ class Relaxation:
     def _prove(self, excess: float) -> None:
         """No sheet gains more than `excess` per area, and a plan's sheets are its trim and its pieces."""
         problem, values = self.problem, self._values
-        terms = np.append(values * np.where(values > 0, problem.demands, problem.most), -self._rents * self._stock)
+        terms = np.append(
+            values * np.where(values > 0, problem.demands, problem.most), -self._rents * self._stock
+        )
         dual = terms.sum() - 1e-12 * np.abs(terms).sum()
         if self._weight:
-            self.bound = max(self.bound, (dual - excess * (problem.most @ problem.areas)) / (self._weight + excess))
+            self.bound = max(
+                self.bound, (dual - excess * (problem.most @ problem.areas)) / (self._weight + excess)
+            )
         elif dual > 1e-6 + excess * self._largest * problem.most.sum(dtype=float):
             self.bound = math.inf

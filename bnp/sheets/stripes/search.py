@@ -30,7 +30,9 @@ def solve(instance: RollInstance, run: Run, rule: str | None = None) -> None:
     run.unit = problem.unit
     rolls = [roll for roll, number in enumerate(problem.available) if number]
     widths = problem.roll_widths[rolls] * instance.single_width
-    groups = [[roll for roll, own in zip(rolls, widths, strict=True) if own == width] for width in np.unique(widths)]
+    groups = [
+        [roll for roll, own in zip(rolls, widths, strict=True) if own == width] for width in np.unique(widths)
+    ]
     with run.timed("enumeration"):
         stripes, complete = partitions(problem, np.random.default_rng(run.seed), run.limit.share(0.2))
     parts = []
@@ -51,7 +53,9 @@ def solve(instance: RollInstance, run: Run, rule: str | None = None) -> None:
 class _Part:
     """The problem on the rolls that a plan may combine."""
 
-    def __init__(self, problem: Problem, run: Run, stripes: dict[int, Ints], rule: str | None, limit: Limit) -> None:
+    def __init__(
+        self, problem: Problem, run: Run, stripes: dict[int, Ints], rule: str | None, limit: Limit
+    ) -> None:
         self._problem, self._run, self._stripes = problem, run, stripes
         with run.timed("enumeration"):
             sheets = self._sheets(rule or "relative")

@@ -4,16 +4,15 @@ import re
 from collections.abc import Iterator
 from html import escape
 
+from bnp.sheets.formats.writing import plain
 from bnp.sheets.instance import AnyInstance
 from bnp.sheets.plan import Pattern, Result
-from bnp.sheets.writing import plain
 
 PAGE_WIDTH, LARGEST_SHEET, MARGIN, CAPTION = 1000, 306, 20, 20
 FONT, LETTER = 11, 6.6
 """The size of labels, and a generous width of one letter."""
-COLOURS = (
-    "#a6cee3 #b2df8a #fdbf6f #cab2d6 #fb9a99 #8dd3c7 #ffed6f #bebada #fccde5 #80b1d3 #ccebc5 #e5c494"
-).split()
+_PALETTE = "#a6cee3 #b2df8a #fdbf6f #cab2d6 #fb9a99 #8dd3c7 #ffed6f #bebada #fccde5 #80b1d3 #ccebc5 #e5c494"
+COLOURS = _PALETTE.split()
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -24,9 +23,9 @@ class Drawing(str):
         return str(self)
 
 
-def draw(instance: AnyInstance, *results: Result) -> Drawing:
+def draw(instance: AnyInstance, result: Result) -> Drawing:
     """Each pattern with its multiplicity. A format keeps its colour, and trim is grey."""
-    return draw_all([(instance, result) for result in results])
+    return draw_all([(instance, result)])
 
 
 def draw_all(solved: list[tuple[AnyInstance, Result]]) -> Drawing:
@@ -44,7 +43,9 @@ def draw_all(solved: list[tuple[AnyInstance, Result]]) -> Drawing:
             width = max(float(pattern.sheet_width) * scale, LETTER * len(caption))
             if left + width > PAGE_WIDTH - MARGIN:
                 left, top, tallest = MARGIN, top + tallest + MARGIN, 0
-            parts.append(f'<g transform="translate({left:.1f} {top + CAPTION:.1f})"><text y="-6">{caption}</text>')
+            parts.append(
+                f'<g transform="translate({left:.1f} {top + CAPTION:.1f})"><text y="-6">{caption}</text>'
+            )
             parts += [*_sheet(instance, pattern, scale), "</g>"]
             left, tallest = left + width + MARGIN, max(tallest, float(pattern.sheet_height) * scale + CAPTION)
         top += tallest + MARGIN
@@ -60,8 +61,8 @@ def _text(text: str) -> str:
 
 
 def _sheet(instance: AnyInstance, pattern: Pattern, scale: float) -> Iterator[str]:
-    top = float(pattern.sheet_height) * scale
-    yield f'<rect width="{float(pattern.sheet_width) * scale:.2f}" height="{top:.2f}" fill="#e6e6e6" stroke="#444"/>'
+    right, top = float(pattern.sheet_width) * scale, float(pattern.sheet_height) * scale
+    yield f'<rect width="{right:.2f}" height="{top:.2f}" fill="#e6e6e6" stroke="#444"/>'
     for piece in pattern.pieces:
         x, width, height = (float(value) * scale for value in (piece.x, piece.width, piece.height))
         y = top - float(piece.y) * scale - height

@@ -32,7 +32,12 @@ def instance_to_json(instance: AnyInstance) -> str:
 
 def result_to_json(result: Result) -> str:
     """One line, with every digit of every number."""
-    head = {"format": FORMAT, "name": result.name, "status": result.status, "seconds": round(result.seconds, 3)}
+    head = {
+        "format": FORMAT,
+        "name": result.name,
+        "status": result.status,
+        "seconds": round(result.seconds, 3),
+    }
     keys = ("method", "cost", "cost_bound", "gap", "sheets", "patterns", "interrupted", "message")
     plan = None if result.plan is None else [_entry(pattern) for pattern in result.plan]
     body = {"plan": plan, "deliveries": [vars(delivery) for delivery in result.deliveries]}

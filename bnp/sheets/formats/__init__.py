@@ -1,0 +1,1 @@
+"""Readers, writers and drawings of two-dimensional instances and plans."""
