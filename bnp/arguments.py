@@ -2,8 +2,9 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
+from bnp import methods
 from bnp.methods import Method
 from bnp.problem import InputError, Instance, Plan, Scaling, check_plan
 from bnp.problem.features import features_of
@@ -18,6 +19,11 @@ def one_of(name: str, known: Iterable[str], what: str) -> str:
     if name not in known:
         raise InputError(f"unsupported {what}: {name!r}; choose from {', '.join(known) or 'none'}")
     return name
+
+
+def components(names: Collection[str]) -> set[str]:
+    given = [names] if isinstance(names, str) else names
+    return {one_of(name, methods.components(), "component") for name in given}
 
 
 def limit(value: float | None, what: str, unit: str) -> float:

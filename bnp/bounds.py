@@ -1,10 +1,12 @@
 """Lower bounds that need no LP."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
 from bnp.problem import ScaledInstance
+from bnp.problem.scaled import UNLIMITED
 from bnp.stage import Stage
 
 
@@ -28,17 +30,23 @@ def fewest_bins(instance: ScaledInstance, demands: Sequence[int]) -> int:
     """A lower bound on the rolls that hold these demands, from L2 and the piece limits."""
     return max(
         l2_bound(instance.widths, demands, instance.capacity),
-        -(-sum(demands) // (instance.max_pieces or sum(demands))),
-        -(-len(demands) // (instance.max_distinct or len(demands))),
+        -(-sum(demands) // (instance.max_pieces or UNLIMITED)),
+        -(-sum(map(bool, demands)) // (instance.max_distinct or UNLIMITED)),
     )
 
 
 def prove_simple_bounds(stage: Stage) -> None:
     """Rolls must hold all pieces, and patterns one piece of every item."""
-    if not stage.run.enabled("l2-bound"):
+    if stage.costs.curves or not stage.run.enabled("l2-bound"):
         return
     instance = stage.instance
     with stage.run.timed("l2-bound"):
-        rolls = fewest_bins(instance, instance.demands)
-        patterns = fewest_bins(instance, [1] * len(instance.demands))
-    stage.prove(stage.roll_cost * rolls + stage.setup_cost * patterns, "l2-bound")
+        rolls = max(fewest_bins(instance, instance.least), instance.min_rolls)
+        patterns = fewest_bins(instance, [min(least, 1) for least in instance.least])
+    cost = stage.roll_cost * rolls + stage.setup_cost * max(
+        patterns, stage.costs.stacks(rolls) if rolls else 0
+    )
+    too_many = rolls > stage.enough_rolls or (
+        stage.max_patterns is not None and patterns > stage.max_patterns
+    )
+    stage.prove(math.inf if too_many else cost, "l2-bound")

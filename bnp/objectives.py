@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from bnp.bounds import prove_simple_bounds
-from bnp.heuristics.first_fit import offer_first_fit
+from bnp.decomposition.parts import prepare
 from bnp.methods import Method
 from bnp.problem import Column, Scaling
 from bnp.stage import Stage
@@ -48,9 +47,8 @@ class Lexicographic:
         outcome, supervisor, method = self.outcome, self._supervisor, self._method
         outcome.plan = start
         first, *rest = goals
-        if self._scaling.indivisible or not self._scaling.instance.widths:
-            empty = not (self._scaling.indivisible or self._scaling.instance.min_rolls)
-            outcome.plan = () if empty else None
+        if self._trivial:
+            outcome.plan, _ = self.any_plan()
             outcome.bounds = {goal: outcome.value(goal) for goal in goals}
             return
         if (
@@ -60,7 +58,7 @@ class Lexicographic:
             and "rolls" in method.objectives
         ):
             # Cutting stock finds a plan within the limits, or refutes them, far more easily.
-            outcome.plan, bound = self._run(self._stage("rolls", any_plan=True))
+            outcome.plan, bound = self.any_plan()
             if math.isinf(bound):
                 outcome.bounds[first] = bound
                 return
@@ -73,6 +71,16 @@ class Lexicographic:
             self._minimize(first, content_after=(supervisor.run.seconds + 9 * supervisor.time_limit) / 10)
             if outcome.value(first) < before:
                 self._minimize(rest[0], keep=first)
+
+    def any_plan(self) -> tuple[tuple[Column, ...] | None, float]:
+        """The first plan that turns up, and a bound on the rolls."""
+        if not self._trivial:
+            return self._run(self._stage("rolls", any_plan=True))
+        return (None, math.inf) if self._scaling.indivisible or self._scaling.instance.min_rolls else ((), 0)
+
+    @property
+    def _trivial(self) -> bool:
+        return bool(self._scaling.indivisible) or not self._scaling.instance.widths
 
     def _minimize(self, goal: str, keep: str | None = None, content_after: float = math.inf) -> None:
         stage = self._stage(goal, keep)
@@ -98,8 +106,7 @@ class Lexicographic:
         if self.outcome.plan is not None:
             stage.offer(self.outcome.plan, "start")
         if self._method.exact:
-            offer_first_fit(stage)
-            prove_simple_bounds(stage)
+            prepare(stage)
         team = Team(stage, time_limited=math.isfinite(self._supervisor.time_limit))
         if not stage.stopped:
             self._method.assemble(team)

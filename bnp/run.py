@@ -1,5 +1,7 @@
 """What all components of one solve share: the clock, the stop flag, the switches and the statistics."""
 
+import itertools
+import queue
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from bnp.problem import Tally
+from bnp.problem import ScaledInstance, Tally
 from bnp.settings import Settings
 from pricing import Floats
 
@@ -21,8 +23,10 @@ class Run:
         self.nodes = self.columns = self.cuts = 0
         self.details: dict[str, float] = {}
         """What a method reports about itself in the result."""
-        self.roll_duals: Floats | None = None
-        """Cutting-stock duals π with π·a ≤ 1 for every pattern, once a stage has computed them."""
+        self.roll_duals: dict[ScaledInstance, Floats] = {}
+        self.stage_numbers = itertools.count()
+        self.events: queue.SimpleQueue[object] = queue.SimpleQueue()
+        """For the caller's thread."""
         self._started = time.perf_counter()
 
     @property
@@ -35,6 +39,10 @@ class Run:
 
     def enabled(self, component: str) -> bool:
         return component not in self.settings.disable
+
+    def announce(self, event: object) -> None:
+        """Pass an event to the listeners, from any thread."""
+        self.events.put(event)
 
     def random(self, component: str) -> np.random.Generator:
         """A stream that depends on the seed and the component alone."""

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from bnp.branching import BranchingRule
+from bnp.plugins import protocols
 
 Option = bool | int | float | str
 
@@ -22,5 +20,16 @@ class Settings:
     threads: int = 1
     disable: Collection[str] = ()
     options: Mapping[str, Option] = field(default_factory=dict)
-    node_selection: str | None = None
-    branching: "Sequence[BranchingRule] | None" = None
+    branching: Sequence[protocols.BranchingRule] | None = None
+    score: protocols.CandidateScore | None = None
+    cuts: Sequence[protocols.CutSeparator] = ()
+    heuristics: Sequence[protocols.PrimalHeuristic] = ()
+    node_selection: protocols.NodeSelection | None = None
+    pricing: Sequence[protocols.PricingOracle] = ()
+    listeners: Sequence[protocols.Listener] = ()
+
+    @property
+    def steers_tree(self) -> bool:
+        """Whether there are plug-ins that only branch-and-price can call."""
+        others = self.score, self.cuts, self.heuristics, self.node_selection, self.pricing
+        return self.branching is not None or any(others)

@@ -7,10 +7,11 @@ from typing import Any
 from numba.core import event
 
 from bnp import arguments, methods
-from bnp.branching import BranchingRule
-from bnp.master.tree import NODE_SELECTION
+from bnp.diagnosis import why_infeasible
 from bnp.objectives import Lexicographic
-from bnp.problem import InputError, Instance, Plan, Progress, Result, Scaling
+from bnp.plugins import protocols
+from bnp.plugins.loading import load, load_all
+from bnp.problem import InputError, Instance, Plan, Progress, Result, Scaling, Status
 from bnp.problem.numbers import whole
 from bnp.problem.result import goals_of
 from bnp.results import result_of
@@ -33,8 +34,14 @@ def solve(
     start: Plan | None = None,
     disable: Collection[str] = (),
     options: Mapping[str, Option] | None = None,
-    node_selection: str | None = None,
-    branching: Sequence[BranchingRule] | None = None,
+    explain: bool = True,
+    branching: Sequence[protocols.BranchingRule | str] | None = None,
+    score: protocols.CandidateScore | str | None = None,
+    cuts: Sequence[protocols.CutSeparator | str] = (),
+    heuristics: Sequence[protocols.PrimalHeuristic | str] = (),
+    node_selection: protocols.NodeSelection | str | None = None,
+    pricing: Sequence[protocols.PricingOracle | str] = (),
+    listeners: Sequence[protocols.Listener | str] = (),
     on_progress: Callable[[Progress], None] | None = None,
     on_plan: Callable[[Result], None] | None = None,
     on_message: Callable[[str], None] | None = None,
@@ -49,8 +56,12 @@ def solve(
     max_rolls, start: replace the instance's roll limit and starting plan.
     disable: names from `bnp.methods.components()`.
     options: the method's own parameters.
-    node_selection: "depth-first" or "best-bound" for branch-and-price, in place of the method's choice.
-    branching: rules to use in place of the built-in ones. Arc branching takes over where they find nothing.
+    explain: whether to spend up to ten seconds on why an infeasible instance is so.
+    branching, score, node_selection: plug-ins in place of the built-in ones. Arc branching takes over where
+        the rules find nothing. A plug-in is an object, a class, "file.py:Name", "module:Name" or a name.
+    cuts, heuristics, pricing: plug-ins besides the built-in ones. With any of these six, `auto` is
+        branch-and-price.
+    listeners: plug-ins that hear of progress, plans and nodes.
     on_progress, on_plan, on_message: called on the caller's thread. Without them, nothing is reported.
         `on_plan` gets a checked result whenever the plan has improved.
     """
@@ -61,16 +72,18 @@ def solve(
         memory_limit=arguments.limit(memory_limit, "memory limit", "megabytes"),
         seed=whole(seed, "seed"),
         threads=arguments.thread_count(threads),
-        disable={
-            arguments.one_of(name, methods.components(), "component")
-            for name in ([disable] if isinstance(disable, str) else disable)
-        },
+        disable=arguments.components(disable),
         options=arguments.options_for(chosen, options or {}),
-        node_selection=node_selection and arguments.one_of(node_selection, NODE_SELECTION, "node selection"),
-        branching=branching,
+        branching=None if branching is None else load_all(branching, "branching"),
+        score=None if score is None else load(score, "score"),
+        cuts=load_all(cuts, "cuts"),
+        heuristics=load_all(heuristics, "heuristics"),
+        node_selection=None if node_selection is None else load(node_selection, "node_selection"),
+        pricing=load_all(pricing, "pricing"),
+        listeners=load_all(listeners, "listeners"),
     )
-    if branching is not None and not chosen.branches:
-        raise InputError(f"method {method} uses no branching rules")
+    if settings.steers_tree and not chosen.branches:
+        raise InputError(f"method {method} has no search tree for plug-ins to steer")
     if max_rolls is not None:
         instance = replace(instance, max_rolls=max_rolls)
     start = arguments.checked_start(instance, start, on_message)
@@ -82,19 +95,22 @@ def solve(
     def report_plan(stage: Stage) -> None:
         plan, bound = stage.snapshot()
         outcome = replace(search.outcome, plan=plan, bounds={**search.outcome.bounds, stage.goal: bound})
-        if on_plan:
-            on_plan(result_of(instance, outcome, supervisor, method, chosen.exact))
+        so_far = result_of(instance, outcome, supervisor, method, chosen.exact)
+        for report in reports:
+            report(so_far)
 
-    supervisor = Supervisor(Run(settings), on_progress, report_plan if on_plan else None)
+    reports: list[Callable[[Result], None]] = [listener.notify for listener in settings.listeners]
+    reports += [on_plan] if on_plan else []
+    supervisor = Supervisor(Run(settings), on_progress, report_plan if reports else None)
     search = Lexicographic(scaling, chosen, supervisor)
     try:
         search.solve(goals_of(settings.objective), None if start is None else scaling.columns(start))
     except KeyboardInterrupt:
         supervisor.interrupted = True
     result = result_of(instance, search.outcome, supervisor, method, chosen.exact)
-    if scaling.indivisible:
-        reasons = [f"the demand of width {w} is no multiple of {scaling.step}" for w in scaling.indivisible]
-        return replace(result, message="; ".join(reasons))
+    if result.status == Status.INFEASIBLE and explain:
+        reason = why_infeasible(instance, supervisor.run.remaining, method == "auto")
+        return replace(result, message=reason, seconds=supervisor.run.seconds)
     return result
 
 

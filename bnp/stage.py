@@ -9,7 +9,7 @@ from typing import Any
 from bnp.problem import Column, Costs, InvalidPlanError, ScaledInstance
 from bnp.problem.scaled import merge_columns
 from bnp.run import Run
-from pricing import stop_flag
+from pricing import Floats, stop_flag
 
 Steps = Iterator[float]
 """A solver that works in short steps and yields the effort of each.
@@ -39,6 +39,7 @@ class Stage:
         on_change: Callable[["Stage", str], None] | None = None,
     ) -> None:
         self.instance, self.run = instance, run
+        self.number = next(run.stage_numbers)
         self.costs = costs = costs or Costs.linear(setup_cost, roll_cost, len(instance.stock))
         self.goal, self.setup_cost = costs.goal, costs.setup
         self.roll_cost = min(costs.rolls)
@@ -76,6 +77,11 @@ class Stage:
     def cutoff(self) -> int:
         """The least cost that is of no interest: that of the best plan, or more than any plan can cost."""
         return int(min(self.best, self._dearest + 1))
+
+    @property
+    def roll_duals(self) -> Floats | None:
+        """Cutting-stock duals π with π·a ≤ 1 for every pattern, once a stage has computed them."""
+        return self.run.roll_duals.get(self.instance)
 
     @property
     def stopped(self) -> bool:
@@ -140,7 +146,7 @@ class Stage:
             self._on_change(self, source)
 
     def _valid(self, columns: Iterable[Column], source: str) -> tuple[Column, ...]:
-        instance, given = self.instance, list(columns)
+        instance, given = self.instance, [columns] if isinstance(columns, Column) else list(columns)
         for column in given:
             if not (isinstance(column, Column) and instance.has(column)):
                 raise InvalidPlanError(f"{source} produced an invalid column: {column}")

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from bnp.plugins.events import NodeClosed
 from bnp.problem import Progress
 from bnp.run import Run
 from bnp.stage import Stage
@@ -35,8 +36,8 @@ class Supervisor:
         self._unreported: Stage | None = None
         """The stage whose plan has improved since `on_plan` was last called."""
         self._last_plan: object = None
-        self._events: queue.SimpleQueue[Progress | Team] = queue.SimpleQueue()
-        """Improvements to report, and the team of each worker that has ended."""
+        self._events = run.events
+        """What listeners are to hear, and the team of each worker that has ended."""
 
     @property
     def out_of_time(self) -> bool:
@@ -47,7 +48,7 @@ class Supervisor:
         self.history.append(progress := self._snapshot(stage, source))
         if stage.plan != self._last_plan and stage.plan is not None:
             self._unreported, self._last_plan = stage, stage.plan
-        if self._on_progress:
+        if self._on_progress or self.run.settings.listeners:
             self._events.put(progress)
 
     def watch(self, team: Team, content_after: float = math.inf) -> None:
@@ -107,9 +108,12 @@ class Supervisor:
         finally:
             self._events.put(team)
 
-    def _report(self, event: Progress | Team) -> None:
+    def _report(self, event: object) -> None:
         if isinstance(event, Progress) and self._on_progress:
             self._on_progress(event)
+        if isinstance(event, Progress | NodeClosed):
+            for listener in self.run.settings.listeners:
+                listener.notify(event)
 
     def _snapshot(self, stage: Stage, source: str) -> Progress:
         bound, best = (

@@ -1,15 +1,22 @@
 """Runs the solvers of a stage in turns, on one thread or several."""
 
+import copy
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from bnp.stage import Stage, Steps
 
+WAIT = -1.0
+"""What a solver yields in place of an effort while it waits for others."""
+POLL = 2e-3
+
 
 @dataclass
 class _Member:
     name: str
+    stage: Stage
     steps: Steps
     share: Callable[[], float]
     heuristic: bool
@@ -29,6 +36,13 @@ class Team:
         self.error: BaseException | None = None
         self._members: list[_Member] = []
         self._changed = threading.Condition()
+        self._weight = 1.0
+
+    def within(self, part: Stage, weight: float = 1.0) -> "Team":
+        """A view through which solvers for a part of the stage join, with their shares times `weight`."""
+        view = copy.copy(self)
+        view.stage, view._weight = part, self._weight * weight
+        return view
 
     def add(
         self,
@@ -47,12 +61,18 @@ class Team:
         if self.stage.run.enabled(name):
             with self._changed:
                 spent = min((member.spent for member in self._members), default=0.0)
+                own = share if callable(share) else lambda: share
                 self._members.append(
-                    _Member(
-                        name, steps, share if callable(share) else lambda: share, heuristic, spent + delay
-                    )
+                    _Member(name, self.stage, steps, lambda: self._weight * own(), heuristic, spent + delay)
                 )
                 self._changed.notify_all()
+
+    @property
+    def active(self) -> bool:
+        """Whether solvers are still at work on this stage."""
+        with self._changed:
+            own = [member for member in self._members if member.stage is self.stage]
+        return not self.stage.stopped and any(self._patient or not member.heuristic for member in own)
 
     def work(self) -> None:
         """Run steps until the stage stops or all solvers have ended. Every worker thread calls this."""
@@ -80,11 +100,16 @@ class Team:
         try:
             with self.stage.run.timed(member.name):
                 effort = next(member.steps, None)
+            if effort == WAIT and self.stage.run.settings.threads > 1:
+                time.sleep(2e-4)
         finally:
             with self._changed:
                 member.busy = False
                 if effort is None:
                     self._members.remove(member)
+                elif effort == WAIT:
+                    others = (other.spent for other in self._members if other is not member)
+                    member.spent = min(others, default=0.0) + POLL
                 else:
                     member.spent += effort / member.share()
                 self._changed.notify_all()
@@ -93,7 +118,7 @@ class Team:
         """Let generators free their solvers now, not at some later garbage collection."""
         with self._changed:
             idle = [member for member in self._members if not member.busy]
-            self._members = [member for member in self._members if member.busy]
+            self._members[:] = [member for member in self._members if member.busy]
             self._changed.notify_all()
         for member in idle:
             if close := getattr(member.steps, "close", None):

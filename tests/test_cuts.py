@@ -8,7 +8,9 @@ from pyscipopt import LP
 
 from bnp import Node
 from bnp.cuts import FAMILIES
+from bnp.cuts.covering import Covering
 from bnp.cuts.single_row import tabulate
+from bnp.plugins.protocols import name_of
 from tests import brute
 
 each_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
@@ -37,7 +39,17 @@ def random_vertex(tiny, columns, rolls, rng):
     return np.array(lp.getPrimal())
 
 
-@each_family
+def test_covering_cuts_hold_for_any_surplus():
+    for side in range(1, 40):
+        table, _ = tabulate(Covering(), side)
+        amounts = table[np.minimum(np.arange(2 * side + 1), side)]
+        most = np.zeros_like(amounts)
+        for total in range(1, len(amounts)):
+            most[total] = (amounts[1 : total + 1] + most[total - 1 :: -1]).max(axis=0)
+        assert table.shape[1] and (most[side:] <= table[side]).all()
+
+
+@pytest.mark.parametrize("family", [family for family in FAMILIES if family.side(2, 2)], ids=name_of)
 @given(brute.tiny_instances(items=3), st.integers(0, 2**32))
 def test_separated_cuts_cut_off_the_point_and_keep_every_plan(family, tiny, seed):
     front = brute.front(tiny)

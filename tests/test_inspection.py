@@ -92,7 +92,7 @@ def test_reduced_costs_keep_every_column_of_every_plan_within_the_target(case, s
     exhaust(solve_root(root))
     stage.stop[0] = 0
     exhaust(root.optimize())
-    columns = listed(within_gap(root.matrix, root.generator.center, optimum + slack, 10**5))
+    columns = listed(within_gap(root.matrix, root.generator.feasible, optimum + slack, 10**5))
     assert {column for plan in plans for column in plan} <= columns
 
 
@@ -140,7 +140,7 @@ def test_cuts_fixing_and_splits_lose_no_plan_along_a_random_path(case, seed, sla
 
 
 def solve_by_inspection(stage, optimum):
-    stage.run.roll_duals = roll_duals(stage.instance)
+    stage.run.roll_duals[stage.instance] = roll_duals(stage.instance)
     for _ in Inspection(Team(stage)).over_all_columns():
         assert stage.bound <= optimum
     assert stage.bound == stage.best == optimum

@@ -2,6 +2,8 @@
 
 import math
 import random
+from fractions import Fraction
+from operator import mul
 
 import numpy as np
 import pytest
@@ -14,11 +16,12 @@ from bnp.bounds import fewest_bins
 from bnp.branching import RULES
 from bnp.master.branch_and_price import BranchAndPrice
 from bnp.master.formulation import Formulation
-from bnp.master.generation import Generator, round_up
-from bnp.master.matrix import Matrix, TabulatedRow
+from bnp.master.generation import Generator
+from bnp.master.matrix import Matrix
 from bnp.master.node import as_arrays
 from bnp.master.relaxation import Relaxation
 from bnp.master.root import solve_root
+from bnp.master.tables import TabulatedRow
 from tests import brute
 from tests.stages import NO_CUTS, exhaust, stages
 
@@ -65,7 +68,7 @@ def random_row(rng, instance):
         upper=1,
         on_multiplicity=rng.choice([None, lambda n: n % 2]),
         on_items={other: lambda n, a: n * a % 3} if rng.random() < 0.5 else {},
-        on_sets=[(Columns(multiplicity=span, **condition), rng.choice([1, -2]))],
+        on_sets=[(Columns(multiplicity=span, **condition), rng.choice([1, -2, 0.375, 1 / 3]))],
     )
 
 
@@ -77,10 +80,18 @@ def test_tables_and_pricing_agree_with_the_definition_of_any_row(case, seed):
     rows = [*formulation.rows, *(random_row(rng, formulation.instance) for _ in range(6))]
     matrix = Matrix(formulation, [TabulatedRow(row, formulation) for row in rows])
     expected = coefficients(formulation, rows, columns)
-    assert np.array_equal(matrix.coefficients(*as_arrays(columns, len(formulation.widths))).T, expected)
+    assert np.allclose(matrix.coefficients(*as_arrays(columns, len(formulation.widths))).T, expected)
     duals = np.array([rng.uniform(-1, 1) for _ in rows])
-    priced = formulation.knapsack.price(matrix.profits(duals, 0.0), -1e9)
-    assert priced.profit[0] == pytest.approx((duals @ expected).max())
+    whole, one, _ = matrix.rounded(duals, priced=False)
+    priced = formulation.knapsack.price(matrix.profits(whole), -(2**56))
+    assert priced.profit[0] / one == pytest.approx((duals @ expected).max(), abs=1e-5)
+    # In exact arithmetic, no column earns more than the kernel's bound.
+    exact = [
+        Fraction(y) * Fraction(row.factor)
+        for y, row in zip(whole.multipliers.tolist(), matrix.rows, strict=True)
+    ]
+    lines = [[Fraction(entry).limit_denominator(24) for entry in line] for line in expected.T]
+    assert int(priced.bound.max()) >= max(sum(map(mul, exact, line)) for line in lines)
 
 
 @given(stages(), st.integers(0, 2**32))
@@ -91,7 +102,7 @@ def test_any_duals_give_a_valid_bound(case, seed):
     for _ in range(10):
         generator.improve(rng.normal(0.2, 0.3, len(formulation.rows)), ())
         generator.restore_feasibility(rng.normal(0.2, 1, len(formulation.rows)), ())
-    assert round_up(generator.bound) <= optimum
+    assert generator.proven <= optimum
 
 
 @given(st.one_of(stages(settings=NO_CUTS), stages()))

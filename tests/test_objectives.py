@@ -40,7 +40,9 @@ def test_all_objectives_equal_brute_force_on_seeded_instances(method, block):
         front = brute.front(tiny)
         for objective in OBJECTIVES:
             assert_optimal(
-                bnp.solve(as_instance(tiny), objective, method=method, threads=1), objective, front
+                bnp.solve(as_instance(tiny), objective, method=method, threads=1, explain=False),
+                objective,
+                front,
             )
 
 
@@ -61,7 +63,8 @@ def test_any_switches_roll_limit_and_threads_give_the_optimum(method, tiny, seed
             for name in bnp.methods.components()
             if name not in ("branch-and-price", method) and rng.random() < 0.5
         ],
-        node_selection=rng.choice(["depth-first", "best-bound"]),
+        node_selection=rng.choice(["depth-first", "best-bound"]) if method == "branch-and-price" else None,
+        explain=False,
         threads=rng.choice([1, 2]),
         seed=seed,
     )

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from bnp import Columns, Node
 from bnp.master.branch_and_price import BranchAndPrice
-from bnp.master.tree import Tree
+from bnp.master.tree import BestBound, DepthFirst, Tree
 from bnp.search.profile_probe import ProfileProbe, multiplicity_ranges
 from tests import brute
 from tests.stages import NO_CUTS, stages
@@ -24,7 +24,7 @@ def test_every_plan_of_a_node_lies_within_its_ranges(tiny, rng):
         n = rng.randint(1, 5)
         columns = Columns(multiplicity=rng.choice([n, (n, None)]), containing=rng.choice([(), (), 0]))
         count = round(point.count(columns))
-        (node,) = tree.branch(node, [rng.choice([columns.at_least, columns.at_most])(count)])
+        (node,) = tree.branch(node, [[rng.choice([columns.at_least, columns.at_most])(count)]])
     ranges = multiplicity_ranges(node, len(plan), max(tiny.demands))
     profile = sorted((column.multiplicity for column in plan), reverse=True)
     assert all(low <= n <= high for n, (low, high) in zip(profile, ranges, strict=True))
@@ -32,7 +32,7 @@ def test_every_plan_of_a_node_lies_within_its_ranges(tiny, rng):
 
 @given(
     stages(kinds=["patterns", "tight"], settings=NO_CUTS, items=5),
-    st.sampled_from(["depth-first", "best-bound"]),
+    st.sampled_from([DepthFirst(), BestBound()]),
 )
 def test_the_tree_stays_exact(case, order):
     stage, optimum = case

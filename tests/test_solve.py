@@ -26,16 +26,6 @@ def test_a_users_rule_is_used_and_completed_by_the_built_in_ones():
     assert "multiplicity-at-least" not in result.statistics
 
 
-def test_an_exception_in_a_rule_reaches_the_caller_with_its_traceback():
-    class Broken:
-        def candidates(self, node):
-            raise ZeroDivisionError("mine")
-
-    with pytest.raises(ZeroDivisionError, match="mine") as caught:
-        bnp.solve(MILL, method="branch-and-price", branching=[Broken()])
-    assert caught.traceback[-1].name == "candidates"
-
-
 def test_one_thread_is_reproducible():
     first, second = (bnp.solve(MILL, threads=1, seed=7) for _ in range(2))
     assert (first.plan, first.nodes) == (second.plan, second.nodes)

@@ -1,8 +1,9 @@
 """Branching rules. A rule names sets of columns; the search branches on the first with a fractional count."""
 
-from collections.abc import Iterable
-from typing import Protocol
+from collections.abc import Iterator
+from itertools import islice
 
+from bnp.branching.amounts import Pieces, Rolls, StockType
 from bnp.branching.arcs import Arcs
 from bnp.branching.single_column import SingleColumn
 from bnp.branching.vanderbeck import (
@@ -15,18 +16,21 @@ from bnp.branching.vanderbeck import (
     MultiplicityEqual,
 )
 from bnp.master.node import Node, is_fractional
-from bnp.master.rows import Columns
+from bnp.master.rows import Branch, Columns
+from bnp.plugins.checks import require_branch, require_items
+from bnp.plugins.protocols import BranchingRule, name_of
 from bnp.run import Run
 
+__all__ = ["RULES", "BranchingRule", "choose_branch", "name_of"]
 
-class BranchingRule(Protocol):
-    def candidates(self, node: Node) -> Iterable[Columns]:
-        """Sets of columns, the most promising first."""
-
+MAX_SCORED = 100
 
 RULES: tuple[BranchingRule, ...] = (
+    Rolls(),
     MultiplicityAtLeast(),
     MultiplicityEqual(),
+    StockType(),
+    Pieces(),
     ItemCountAtMultiplicity(),
     ItemPresentAtMultiplicity(),
     ItemPresent(),
@@ -37,21 +41,24 @@ RULES: tuple[BranchingRule, ...] = (
 """The built-in rules, in the order in which they are tried."""
 
 
-def name_of(rule: BranchingRule) -> str:
-    """Its `name`, or else that of its class."""
-    return getattr(rule, "name", type(rule).__name__)
-
-
-def choose_branch(node: Node, run: Run) -> Columns | None:
-    """A set with a fractional count. There is one unless the solution is integral."""
-    chosen = run.settings.branching
-    for rule in [*(RULES if chosen is None else [*chosen, Arcs()]), SingleColumn()]:
-        name = name_of(rule)
-        if not run.enabled(name):
-            continue
-        with run.timed(name) as tally:
-            for columns in rule.candidates(node):
-                if is_fractional(node.count(columns)):
+def choose_branch(node: Node, run: Run) -> Branch | None:
+    """The first or best-scored candidate of the first rule that has any. None if the solution is integral."""
+    chosen, score = run.settings.branching, run.settings.score
+    rules: list[BranchingRule] = [*(RULES if chosen is None else [*chosen, Arcs()]), SingleColumn()]
+    for rule in rules:
+        if run.enabled(name_of(rule)):
+            with run.timed(name_of(rule)) as tally:
+                if branches := list(islice(_branches(rule, node), MAX_SCORED if score else 1)):
                     tally.found += 1
-                    return columns
+                    return max(branches, key=lambda branch: score.score(node, branch) if score else 0)
     return None
+
+
+def _branches(rule: BranchingRule, node: Node) -> Iterator[Branch]:
+    for candidate in rule.candidates(node) or ():
+        if isinstance(candidate, Columns):
+            require_items(candidate.items, node.instance, name_of(rule))
+            if is_fractional(count := node.count(candidate)):
+                yield Branch.around(candidate, count)
+        else:
+            yield require_branch(candidate, node, name_of(rule))

@@ -23,3 +23,7 @@ class Arcs:
 
         for n, position, item in sorted(fractional_totals(node, arcs), key=lambda arc: (-arc[0], arc[1:])):
             yield Columns(multiplicity=n, arc=(item, position))
+        for stock in range(len(node.instance.stock_types)):
+            own = fractional_totals(node, lambda column: arcs(column) if column.stock == stock else ())  # noqa: B023
+            for n, position, item in sorted(own):
+                yield Columns(multiplicity=n, stock=stock, arc=(item, position))

@@ -13,4 +13,6 @@ class SingleColumn:
 
     def candidates(self, node: Node) -> Iterator[Columns]:
         for column in sorted(node.columns, reverse=True):
-            yield Columns(multiplicity=column.multiplicity, counts=dict(enumerate(column.counts)))
+            yield Columns(
+                multiplicity=column.multiplicity, stock=column.stock, counts=dict(enumerate(column.counts))
+            )

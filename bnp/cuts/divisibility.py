@@ -19,6 +19,9 @@ class Divisibility(SingleRowCuts):
     name = "divisibility"
     on_rolls = False
 
+    def side(self, least: int, most: int) -> int:
+        return most if least == most else 0
+
     def functions(self, amounts: Ints, side: int, most: int) -> Ints:
         pairs = [(k, t) for k in range(2, MAX_MODULUS + 1) for t in range(1, k // 2 + 1) if np.gcd(k, t) == 1]
         k, t = np.array([(k, t) for k, t in pairs if side % k][:most], np.int64).reshape(-1, 2).T

@@ -1,4 +1,4 @@
-"""Cuts from one row: a demand Σ v·λ = b with v = n·a_i, or the roll limit Σ v·λ ≤ b with v = n."""
+"""Cuts from one row: a demand on Σ v·λ with v = n·a_i, or the roll limit Σ v·λ ≤ b with v = n."""
 
 from abc import ABC, abstractmethod
 from functools import lru_cache
@@ -20,10 +20,15 @@ class SingleRowCuts(ABC):
     name: str
     on_demands = True
     on_rolls = True
+    truncates = False
 
     @abstractmethod
     def functions(self, amounts: Ints, side: int, most: int) -> Ints:
         """f(v) for up to `most` functions a kind, one per array column; `amounts` is 0 … b."""
+
+    def side(self, least: int, most: int) -> int:
+        """The b that the family uses of a demand with this range; 0 if it does not apply."""
+        return most
 
     def separate(self, node: Node) -> list[Row]:
         """The most violated cut of each row."""
@@ -32,28 +37,35 @@ class SingleRowCuts(ABC):
             cuts.append(self._best(None, node.multiplicities, node.max_rolls, node.values))
         if self.on_demands:
             amounts = node.counts.T * node.multiplicities
-            cuts += [self._best(i, amounts[i], d, node.values) for i, d in enumerate(node.instance.demands)]
+            for item, (least, most) in enumerate(zip(node.instance.least, node.instance.most, strict=True)):
+                cuts.append(
+                    self._best(item, amounts[item], self.side(least, most), node.values, least == most)
+                )
         return [cut for cut in cuts if cut]
 
-    def _best(self, item: int | None, amounts: Ints, side: int, values: Floats) -> Row | None:
-        if not 1 < side <= MAX_SIDE:
+    def _best(
+        self, item: int | None, amounts: Ints, side: int, values: Floats, exact: bool = False
+    ) -> Row | None:
+        if not 1 - self.truncates < side <= MAX_SIDE:
             return None
         table, scale = tabulate(self, side)
         used = np.flatnonzero(amounts)
-        violation = (values[used] @ table[amounts[used]] - table[side]) / scale
+        violation = (values[used] @ table[np.minimum(amounts[used], side)] - table[side]) / scale
         if not len(violation) or violation.max() < MIN_VIOLATION:
             return None
         best = int(violation.argmax())
-        return cut_row(item, table[:, best] / scale[best])
+        return cut_row(item, table[:, best] / scale[best], exact)
 
 
-def cut_row(item: int | None, function: Floats) -> Row:
+def cut_row(item: int | None, function: Floats, exact: bool) -> Row:
+    side = len(function) - 1
     if item is None:
-        return Row(upper=function[-1], on_multiplicity=lambda n: function[n])
-    # Less a multiple of the demand equation, to which the cut would otherwise be almost parallel.
-    slope = np.floor(function[-1] / (len(function) - 1) * 2**16) / 2**16
-    level = function - slope * np.arange(len(function))
-    return Row(upper=level[-1], on_items={item: lambda n, a: level[n * a]})
+        return Row(upper=function[-1], on_multiplicity=lambda n: function[np.minimum(n, side)])
+    if exact:
+        # Less a multiple of the demand equation, to which the cut would otherwise be almost parallel.
+        grid = 2 ** (side.bit_length() + 2)
+        function = function - np.floor(function[-1] / side * grid) / grid * np.arange(side + 1)
+    return Row(upper=function[-1], on_items={item: lambda n, a: function[np.minimum(n * a, side)]})
 
 
 @lru_cache(maxsize=512)
@@ -65,5 +77,7 @@ def tabulate(family: SingleRowCuts, side: int) -> tuple[Floats, Floats]:
     amounts = np.arange(side + 1)[:, None]
     table = family.functions(amounts, side, max(4, min(100, 20_000 // side))).astype(float)
     distance = np.abs(table - amounts * table[side] / side).max(axis=0, initial=0)
-    nonlinear = distance > 1e-9
-    return np.ascontiguousarray(table[:, nonlinear]), 2.0 ** np.ceil(np.log2(distance[nonlinear]) - 1e-9)
+    # A linear function still cuts where amounts beyond b count as b.
+    useful = (distance > 1e-9) | family.truncates
+    distance = np.where(distance > 1e-9, distance, np.abs(table[side]))[useful]
+    return np.ascontiguousarray(table[:, useful]), 2.0 ** np.ceil(np.log2(distance) - 1e-9)

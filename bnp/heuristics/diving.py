@@ -44,11 +44,12 @@ def _dive(relaxation: Relaxation, discrepancies: int, random: np.random.Generato
     budget = 6 * len(stage.instance.widths) + 20
     while stack and not stage.stopped and (budget := budget - 1):
         state = stack.pop()
-        spent = sum(copies * stage.cost(column.multiplicity) for column, copies in state.fixed)
+        spent = sum(copies * stage.cost(column.multiplicity, column.stock) for column, copies in state.fixed)
         relaxation.fix(state.fixed)
         yield 4e-4
-        if not relaxation.remaining.any():
+        if stage.instance.meets(relaxation.formulation.demands - relaxation.remaining):
             stage.offer((column.times(copies) for column, copies in state.fixed), NAME)
+        if not relaxation.remaining.any():
             continue
         yield from relaxation.optimize(enough=stage.cutoff - spent, to_integer=not stage.counts_patterns)
         if not stage.stopped and spent + round_up(relaxation.value) < stage.cutoff:

@@ -27,6 +27,6 @@ def restricted_master(stage: Stage, generated: Callable[[], Iterable[Column]], c
         plan, effort = solve_restricted(
             formulation, columns + formulation.columns_of(stage.plan), cuts, MAX_NODES
         )
-        if plan:
+        if plan is not None:
             stage.offer(plan, NAME)
         yield effort

@@ -45,6 +45,6 @@ def value_correction(stage: Stage) -> Steps:
         if left.any():
             return
         stage.offer(plan, NAME)
-        multiplicities, patterns = as_arrays(plan, len(left))
+        multiplicities, patterns, _ = as_arrays(plan, len(left))
         charged = multiplicities / (patterns @ shares) @ patterns * shares / instance.demands
         values += random.uniform(0.2, 0.6) * (charged**1.002 - values)

@@ -1,6 +1,5 @@
 """Branch-cut-and-price on SCIP."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -8,12 +7,15 @@ from pyscipopt import SCIP_RESULT
 
 from bnp.branching import choose_branch
 from bnp.cuts import separate
+from bnp.heuristics.rounding import offer_plans
 from bnp.master.formulation import Formulation
 from bnp.master.generation import Generator, round_up
 from bnp.master.rows import Row
 from bnp.master.scip_lp import ScipLp
 from bnp.master.scip_plugins import build_model
-from bnp.master.tree import NODE_SELECTION, Tree, TreeNode
+from bnp.master.tree import DepthFirst, Tree, TreeNode
+from bnp.plugins.events import NodeClosed
+from bnp.plugins.protocols import NodeSelection
 from bnp.problem import Column
 from bnp.stage import Stage, Steps
 
@@ -33,7 +35,7 @@ class BranchAndPrice:
         stage: Stage,
         columns: Iterable[Column] = (),
         cuts: Sequence[Row] = (),
-        node_selection: str = "depth-first",
+        node_selection: NodeSelection | None = None,
         probe: Probe | None = None,
     ) -> None:
         self.stage, self._run, self._probe = stage, stage.run, probe
@@ -41,12 +43,15 @@ class BranchAndPrice:
         self._formulation = Formulation(stage)
         self._start_columns = [column for column in columns if self._formulation.has(column)]
         self._tree = Tree([*self._formulation.rows, *cuts], stage.bound)
-        self._key = NODE_SELECTION[node_selection]
+        self._key = (node_selection or DepthFirst()).key
         self._nodes = {1: self._tree.root}
         """The open nodes, by SCIP's number."""
         self._focus: TreeNode | None = None
         self._focus_number = self._cut_rounds = 0
-        self._effort = 0.0
+        self._effort, self._started = 0.0, False
+        self._value: float | None = None
+        """Of the LP in focus."""
+        self._outcome = "pruned"
         self.columns: Iterable[Column] = ()
         """All columns generated so far."""
 
@@ -70,6 +75,7 @@ class BranchAndPrice:
                 pivots, iterations = model.getNLPIterations() - iterations, model.getNLPIterations()
                 yield self._effort + 3e-8 * size * pivots
         finally:
+            self._announce()
             model.freeProb()
 
     def _optimize(self) -> None:
@@ -104,18 +110,24 @@ class BranchAndPrice:
         assert self._focus
         if self._closed():
             return
-        if self._start_columns:
+        if not self._started:
+            self._started = True
+            self._lp.add_slacks()
             self._lp.add_columns(self._start_columns)
-            self._start_columns = []
-            return
+            if self._start_columns or self._formulation.slacks:
+                return
         if farkas:
             columns, effort = self._generator.restore_feasibility(self._lp.farkas_ray(), self._lp.columns)
         else:
             columns, effort = self._generator.improve(self._lp.duals(), self._lp.columns)
         self._effort += effort + 5e-4
-        self._tree.raise_bound(self._focus, min(round_up(self._generator.bound), self.stage.cutoff))
-        cannot_rise = not farkas and self._focus.bound >= round_up(self._model.getLPObjVal())
-        settled = cannot_rise and self._generator.bound > self._model.getLPObjVal() - 0.05
+        self._tree.raise_bound(self._focus, min(self._generator.proven, self.stage.cutoff))
+        self._value = value = None if farkas else self._lp.value()
+        settled = (
+            value is not None
+            and self._focus.bound >= round_up(value)
+            and self._generator.bound > value - 0.05
+        )
         if columns and not settled and not self._closed():
             self._lp.add_columns(columns)
             self._run.columns += len(columns)
@@ -125,19 +137,23 @@ class BranchAndPrice:
         if self._closed():
             return SCIP_RESULT.CUTOFF
         node = self._lp.solution(self._focus.depth)
-        if plan := node.plan():
+        if (plan := node.plan()) is not None:
             self.stage.offer(plan, SOURCE)
+            self._outcome = "plan"
+            return SCIP_RESULT.CUTOFF
+        offer_plans(node, self.stage)
+        if self._closed():
             return SCIP_RESULT.CUTOFF
         if self._cut_rounds < CUT_ROUNDS_PER_NODE and (cuts := separate(node, self._run)):
             self._cut_rounds += 1
             self._lp.add_rows(self._focus, cuts)
             self._generator = Generator(self._lp.matrix)
             return SCIP_RESULT.SEPARATED
-        columns = choose_branch(node, self._run)
-        if columns is None:
+        branch = choose_branch(node, self._run)
+        if branch is None:
             return SCIP_RESULT.CUTOFF
-        below = math.floor(node.count(columns))
-        for child in self._tree.branch(self._focus, [columns.at_least(below + 1), columns.at_most(below)]):
+        self._outcome = "branched"
+        for child in self._tree.branch(self._focus, branch.children):
             self._nodes[self._model.createChild(0, child.bound).getNumber()] = child
         return SCIP_RESULT.BRANCHED
 
@@ -150,8 +166,16 @@ class BranchAndPrice:
     def _closed(self) -> bool:
         return self._focus is None or self.stage.stopped or self._focus.bound >= self.stage.cutoff
 
+    def _announce(self) -> None:
+        if self._focus and self._run.settings.listeners:
+            given_up = self._outcome == "pruned" and self._focus.bound < self.stage.cutoff
+            outcome = "open" if given_up else self._outcome
+            self._run.announce(NodeClosed.of(self.stage, self._focus, self._value, outcome))
+        self._value, self._outcome = None, "pruned"
+
     def _leave(self) -> None:
         if self._focus:
+            self._announce()
             del self._nodes[self._focus_number]
             if not self._focus.open_children:
                 self._lp.release(self._tree.leave(self._focus))

@@ -1,4 +1,4 @@
-"""One round of column generation: exact pricing, dual smoothing and Farley's bound."""
+"""Exact pricing in integers, and the bounds that it proves."""
 
 import math
 from collections.abc import Container
@@ -7,24 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnp.master.matrix import Matrix
+from bnp.master.matrix import Duals, Matrix
+from bnp.master.node import Batch
+from bnp.master.oracles import PricingProblem, ask_oracles
 from bnp.problem import Column
-from pricing import Floats, Priced
+from pricing import FORBIDDEN, Floats, Ints
 
 THRESHOLD = 1e-8
-"""Columns of at most this profit do not enter. Bounds allow for them."""
+"""Columns of at most this profit in the LP do not enter. Bounds allow for them."""
 
-ROUNDING = 1e-11
-"""The error allowed for in a floating-point sum, relative to the size of its terms."""
-
-SMOOTHING = 0.7
-ROUNDS_BEFORE_SMOOTHING = 4
 MIN_COLUMNS_PER_ROUND = 12
 
 
-def round_up(bound: float) -> float:
-    """The integer bound that a real one implies."""
-    return bound if math.isinf(bound) else math.ceil(bound - 1e-6)
+def round_up(value: float) -> float:
+    """The integer that an LP's value suggests. It steers the search, and never proves anything."""
+    return value if math.isinf(value) else math.ceil(value - 1e-6)
 
 
 class Round(NamedTuple):
@@ -35,70 +32,81 @@ class Round(NamedTuple):
 class Generator:
     """Prices for one set of rows, and keeps the best bound that any round has proven.
 
-    For any duals y of the right signs, let r be the largest ratio y·A(n, a) / cost(n) over all columns.
-    Then y / r is dual feasible, so every plan costs at least y·b / r (Farley 1990). This holds whether y
-    is optimal, smoothed, inaccurate or a Farkas ray, and it is the only way in which bounds arise.
+    For integers Y of the right signs and D > 0, every plan has D·cost ≥ Y·b − K·e, where K bounds its rolls
+    and e ≥ 0 is the most by which a column's Y·A exceeds D times its cost, per roll. The least D with
+    e = 0 gives the bound of Farley (1990). This holds whether Y is optimal, smoothed, inaccurate or a
+    Farkas ray, and it is the only way in which bounds arise.
     """
 
     def __init__(self, matrix: Matrix, forbidden: NDArray[np.bool_] | None = None) -> None:
         self.matrix, self._forbidden = matrix, forbidden
-        self.bound = 0.0
+        self.proven = -math.inf
+        """No plan costs less than this integer."""
+        self.bound = -math.inf
+        """The best bound before it is rounded up, as a float."""
+        self.feasible: Duals | None = None
+        """The best duals so far that leave no column a negative reduced cost."""
         self.center: Floats | None = None
-        """The feasible duals that prove `bound`."""
-        self._formulation = matrix.formulation
-        self._run = matrix.formulation.stage.run
-        self._rounds = 0
-        self._effort = 0.0
+        """The same in the LP's terms."""
+        self.rounds = 0
+        self._formulation = formulation = matrix.formulation
+        self._run = formulation.stage.run
+        self._farley, self._effort = -math.inf, 0.0
+        # With large costs, a relative error of THRESHOLD can amount to whole units.
+        self._delicate = formulation.scale > 1 or not formulation.stage.plain
 
     def improve(self, duals: Floats, known: Container[Column]) -> Round:
         """New columns of negative reduced cost. There are none if the LP is optimal or the stage stopped."""
-        duals, self._effort = self.matrix.usable(duals), 0.0
-        self._rounds += 1
-        if (
-            self.center is not None
-            and self._rounds > ROUNDS_BEFORE_SMOOTHING
-            and self._run.enabled("dual-smoothing")
-        ):
-            with self._run.timed("dual-smoothing") as tally:
-                # The centre is feasible, so a column that violates the blend violates the duals too.
-                blend = self.matrix.usable(SMOOTHING * self.center + (1 - SMOOTHING) * duals)
-                columns = self.price(blend, known)
-                tally.found += len(columns)
-            if columns:
-                return Round(columns, self._effort)
-        return Round(self.price(duals, known), self._effort)
+        self.rounds, self._effort = self.rounds + 1, 0.0
+        return Round(ask_oracles(PricingProblem(self, self.matrix.usable(duals), known, False)), self._effort)
 
     def restore_feasibility(self, ray: Floats, known: Container[Column]) -> Round:
         """New columns that break a Farkas proof of infeasibility."""
         ray, self._effort = self.matrix.usable(ray), 0.0
-        return Round(self.price(ray / (np.abs(ray).max() or 1), known, cost_weight=0), self._effort)
+        problem = PricingProblem(self, ray / (np.abs(ray).max() or 1), known, True)
+        return Round(ask_oracles(problem), self._effort)
 
-    def price(self, duals: Floats, known: Container[Column], cost_weight: int = 1) -> list[Column]:
+    def price(self, duals: Floats, known: Container[Column], farkas: bool = False) -> list[Column]:
         formulation = self._formulation
-        levels, wanted = (
-            len(formulation.multiplicities),
-            max(MIN_COLUMNS_PER_ROUND, len(formulation.widths) // 2),
-        )
+        wanted = max(MIN_COLUMNS_PER_ROUND, len(formulation.widths) // 2)
         with self._run.timed("pricing") as tally:
-            profits = self.matrix.profits(duals, cost_weight * formulation.costs)
+            whole, one, noise = self.matrix.rounded(duals, not farkas)
+            profits, entering = self.matrix.profits(whole), THRESHOLD * one + noise
             if self._forbidden is not None:
-                profits.cell[self._forbidden] = -np.inf
-            priced = formulation.knapsack.price(profits, THRESHOLD, -(-wanted // levels))
+                profits.cell[self._forbidden] = FORBIDDEN
+            threshold = THRESHOLD * one / 2**14 if self._delicate else entering
+            priced = formulation.knapsack.price(profits, threshold, -(-wanted // len(formulation.costs)))
             self._effort += 2e-4 + 5e-11 * formulation.cells.size * min(formulation.instance.capacity, 20000)
             if not priced.complete:
                 return []
-            found = zip(priced.level.tolist(), priced.counts[: 4 * wanted].tolist(), strict=False)
-            columns = [Column(level + 1, tuple(counts)) for level, counts in found]
-            columns = [column for column in columns if column not in known][:wanted]
+            good = min(int(np.count_nonzero(priced.profit > entering)), 4 * wanted)
+            level = priced.level[:good]
+            found = Batch(formulation.multiplicities[level], priced.counts[:good], formulation.stocks[level])
+            columns = [column for column in found.columns() if column not in known][:wanted]
             tally.found += len(columns)
             if not columns or self._run.enabled("farley-bound"):
-                self._raise_bound(duals, priced, cost_weight)
+                self._raise_bound(whole, priced.bound, duals * (one / formulation.scale))
         return columns
 
-    def _raise_bound(self, duals: Floats, priced: Priced, cost_weight: int) -> None:
-        excess = max(float((priced.bound / self._formulation.costs).max()), THRESHOLD)
-        terms = self.matrix.side_terms(duals)
-        ratio = cost_weight + excess
-        bound = (terms.sum() - ROUNDING * np.abs(terms).sum()) / ratio
-        if bound > self.bound:
-            self.bound, self.center = float(bound), duals / ratio
+    def _raise_bound(self, duals: Duals, excess: Ints, scaled: Floats) -> None:
+        """`excess` bounds each level's profit, and `scaled` is the LP's duals times the denominator."""
+        costs = self._formulation.costs
+        earned, free = excess + duals.denominator * costs, costs == 0
+        farley = duals._replace(denominator=-int((-earned[~free] // costs[~free]).min(initial=-1)))
+        if free.any():
+            excess_if_free = np.where(free, earned, 0)
+            self._record(farley, excess_if_free)
+        elif (bound := self._record(farley, None)) > self._farley:
+            self._farley, self.feasible, self.center = bound, farley, scaled / farley.denominator
+        if self._delicate and duals.denominator:
+            self._record(duals, excess)
+
+    def _record(self, duals: Duals, excess: Ints | None) -> float:
+        formulation, value = self._formulation, self.matrix.value(duals)
+        if excess is not None:
+            value += formulation.stage.enough_rolls * int(
+                (-excess // formulation.multiplicities).min(initial=0)
+            )
+        self.proven = max(self.proven, -(-value // duals.denominator))
+        self.bound = max(self.bound, bound := value / duals.denominator)
+        return bound

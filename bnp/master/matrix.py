@@ -1,104 +1,130 @@
-"""Rows as tables over cells: duals become knapsack profits, and columns get their coefficients."""
+"""The rows of an LP: duals become integer knapsack profits, and columns get their coefficients."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from bnp.master.formulation import Formulation
-from bnp.master.rows import Columns, Row
+from bnp.master.node import Batch
+from bnp.master.rows import Columns
+from bnp.master.tables import TabulatedRow
 from pricing import Arc, Box, Floats, Ints, Profits
 
+BITS = 53
 
-class TabulatedRow:
-    """A row split into a table per item, one over the multiplicities, and the sets that fit neither."""
 
-    def __init__(self, row: Row, formulation: Formulation) -> None:
-        self.row = row
-        self.tables: dict[int, Floats] = {}
-        """By item, over its cells. The key one past the last item holds the table over levels."""
-        self.joint: list[tuple[Columns, float]] = []
-        self._formulation = formulation
-        cells, levels = formulation.cells, formulation.multiplicities
-        if row.on_multiplicity:
-            self._add(None, row.on_multiplicity(levels))
-        for item, function in row.on_items.items():
-            own = cells.of_item(item)
-            self._add(item, function(cells.multiplicity[own], cells.count[own]))
-        for columns, weight in row.on_sets:
-            if columns.arc or len(columns.counts) > 1:
-                self.joint.append((columns, weight))
-                continue
-            # Tables hold nothing for a count of 0, so a set that admits it is all columns less the rest.
-            admits_absence = all(columns.admits_count(item, np.zeros(1, int)) for item in columns.items)
-            if admits_absence:
-                self._add(None, weight * columns.admits_multiplicity(levels))
-            for item in columns.items:
-                own = cells.of_item(item)
-                inside = columns.admits_count(item, cells.count[own]).astype(float) - admits_absence
-                self._add(item, weight * inside * columns.admits_multiplicity(cells.multiplicity[own]))
+class Duals(NamedTuple):
+    """Row r, scaled to whole entries, has the dual multipliers[r] / denominator."""
 
-    def _add(self, item: int | None, values: ArrayLike) -> None:
-        cells = self._formulation.cells
-        if item is None:
-            item, size = len(self._formulation.widths), len(cells.multiplicities)
-        else:
-            size = int(cells.item_start[item + 1] - cells.item_start[item])
-        self.tables[item] = self.tables.get(item, np.zeros(size)) + np.asarray(values, float)
+    multipliers: Ints
+    denominator: int
 
 
 class Matrix:
-    """The rows of one LP."""
+    """The rows, with their sides less the contribution of the `fixed` columns and their copies."""
 
-    def __init__(self, formulation: Formulation, rows: Sequence[TabulatedRow]) -> None:
+    def __init__(
+        self, formulation: Formulation, rows: Sequence[TabulatedRow], fixed: tuple[Batch, Ints] | None = None
+    ) -> None:
         self.formulation, self.rows = formulation, rows
-        self.lower = np.array([row.row.lower for row in rows], float)
-        self.upper = np.array([row.row.upper for row in rows], float)
+        self._factor = np.array([row.factor for row in rows])
+        self._reach = np.array([row.reach for row in rows])
+        self._doubt = np.array([row.inexact for row in rows], np.int64)
         tables = [(index, *entry) for index, row in enumerate(rows) for entry in row.tables.items()]
         self._row = np.array([index for index, _, _ in tables], np.int64)
         self._item = np.array([item for _, item, _ in tables], np.int64)
         self._size = np.array([len(values) for _, _, values in tables], np.int64)
         self._start = np.cumsum(self._size) - self._size
         self._values = np.concatenate([*(values for _, _, values in tables), [0.0]])
+        self._whole = np.rint(self._values[:-1] * self._spread(self._factor)).astype(np.int64)
         # Levels are numbered after the cells, so one table serves both.
         shift = formulation.cells.item_start[self._item] - self._start
         self._slot = np.arange(self._size.sum()) + np.repeat(shift, self._size)
         self._joint = [(index, *entry) for index, row in enumerate(rows) for entry in row.joint]
+        taken = 0.0 if fixed is None else fixed[1] @ self.coefficients(*fixed[0])
+        self.lower = np.array([row.row.lower for row in rows], float) - taken
+        self.upper = np.array([row.row.upper for row in rows], float) - taken
 
     def usable(self, duals: Floats) -> Floats:
         """The duals without those whose sign asks for a side that the row does not have."""
-        return np.where(np.isfinite(np.where(duals > 0, self.lower, self.upper)), duals, 0.0)
+        sides = np.where(duals > 0, self.lower, self.upper)
+        return np.where(np.isfinite(sides) & np.isfinite(duals), duals, 0.0)
 
-    def side_terms(self, duals: Floats) -> Floats:
-        """The terms y_r·b_r of the dual objective."""
-        return duals * np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0.0))
+    def rounded(self, duals: Floats, priced: bool = True) -> tuple[Duals, float, float]:
+        """An LP's usable duals in integers, as large as pricing can take. A ray is not `priced` at cost.
 
-    def profits(self, duals: Floats, costs: Floats | float) -> Profits:
-        """Tables that give every column Σ y_r·coefficient_r − cost."""
-        cells = self.formulation.cells
-        weights = self._values[:-1] * np.repeat(duals[self._row], self._size)
-        table = np.bincount(self._slot, weights, cells.size + len(cells.multiplicities)).astype(float)
+        Also what 1 in the LP becomes, and the most that the rounding changes a column's profit by.
+        """
+        formulation = self.formulation
+        per_entry = duals * formulation.scale / self._factor
+        size = np.abs(per_entry) @ self._reach + priced * float(formulation.costs.max())
+        grid = 2.0 ** min(BITS - math.frexp(size)[1], BITS)
+        multipliers = np.trunc(per_entry * grid).astype(np.int64)
+        noise = self._reach.sum() + 2 * np.abs(multipliers) @ (self._doubt * self._terms)
+        return Duals(multipliers, int(grid) * priced), grid * formulation.scale, float(noise)
+
+    def value(self, duals: Duals) -> int:
+        """The dual objective times the denominator, with the best that the slacks can do."""
+        multipliers = duals.multipliers.tolist()
+        total = sum(y * sides[y < 0] for y, sides in zip(multipliers, self._whole_sides, strict=True))
+        for cost, most, entries in self.formulation.slacks:
+            total += most * min(duals.denominator * cost - sum(multipliers[r] * a for r, a in entries), 0)
+        return total
+
+    def profits(self, duals: Duals) -> Profits:
+        """Tables that give every column at least Σ multiplier·entry − denominator·cost."""
+        cells, multipliers = self.formulation.cells, duals.multipliers
+        weights, allowance = self._whole * self._spread(multipliers), np.abs(multipliers) * self._doubt
+        if allowance.any():
+            weights += self._spread(allowance)
+        table = np.zeros(cells.size + len(cells.multiplicities), np.int64)
+        np.add.at(table, self._slot, weights)
         arcs, boxes = [], []
         for index, columns, weight in self._joint:
-            lowest, highest = columns.multiplicity
-            first, last = max(lowest, 1) - 1, min(highest, len(cells.multiplicities)) - 1
-            if not duals[index] or first > last:
-                continue
-            if columns.arc:
-                arcs.append(Arc(first, last, *columns.arc, duals[index] * weight))
-            else:
-                items, spans = zip(*sorted(columns.counts.items()), strict=True)
-                lows, highs = zip(*spans, strict=True)
-                boxes.append(Box(first, last, items, lows, highs, duals[index] * weight))
-        return Profits(table[cells.size :] - costs, table[: cells.size], arcs, boxes)
+            profit = int(multipliers[index]) * round(weight * self._factor[index]) + int(allowance[index])
+            for first, last in self._levels(columns) if profit else ():
+                if columns.arc:
+                    arcs.append(Arc(first, last, *columns.arc, profit))
+                else:
+                    items, spans = zip(*sorted(columns.counts.items()), strict=True)
+                    lows, highs = zip(*spans, strict=True)
+                    boxes.append(Box(first, last, items, lows, highs, profit))
+        base = table[cells.size :] - duals.denominator * self.formulation.costs
+        return Profits(base, table[: cells.size], arcs, boxes)
 
-    def coefficients(self, multiplicities: Ints, counts: Ints) -> Floats:
+    def coefficients(self, multiplicities: Ints, counts: Ints, stocks: Ints | int = 0) -> Floats:
         """A line per column, with its coefficient in each row."""
-        cells, level = self.formulation.cells, multiplicities - 1
+        cells, level = self.formulation.cells, self.formulation.level(multiplicities, stocks)
         within_item = cells.first.T[level] - cells.item_start[:-1] + counts - 1
         place = np.column_stack([np.where(counts > 0, within_item, -1), level])[:, self._item]
         result = np.zeros((len(self.rows), len(level)))
         np.add.at(result, self._row, self._values[np.where(place < 0, -1, place + self._start)].T)
         for index, columns, weight in self._joint:
-            result[index] += weight * columns.members(self.formulation.widths, multiplicities, counts)
+            result[index] += weight * columns.members(self.formulation.widths, multiplicities, counts, stocks)
         return result.T
+
+    @cached_property
+    def _terms(self) -> Ints:
+        return np.array([row.terms for row in self.rows], np.int64)
+
+    @cached_property
+    def _whole_sides(self) -> list[tuple[int, int]]:
+        """Rounded outwards. A missing side is 0, like the multiplier that would use it."""
+        lower, upper = (
+            np.where(np.isfinite(side), side * self._factor, 0) for side in (self.lower, self.upper)
+        )
+        return list(zip(map(math.floor, lower.tolist()), map(math.ceil, upper.tolist()), strict=True))
+
+    def _spread(self, by_row: np.ndarray) -> np.ndarray:
+        return np.repeat(by_row[self._row], self._size)
+
+    def _levels(self, columns: Columns) -> Iterator[tuple[int, int]]:
+        """The first and the last level of a set, for each stock type."""
+        formulation, span = self.formulation, self.formulation.span
+        lowest, highest = max(columns.multiplicity[0], span[0]), min(columns.multiplicity[1], span[-1])
+        for stock in range(len(formulation.instance.stock)):
+            if lowest <= highest and columns.stock in (None, stock):
+                yield int(formulation.level(lowest, stock)), int(formulation.level(highest, stock))

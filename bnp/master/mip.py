@@ -7,7 +7,7 @@ from pyscipopt import quicksum
 
 from bnp import mip
 from bnp.master.formulation import Formulation
-from bnp.master.node import Node, as_arrays
+from bnp.master.node import as_arrays
 from bnp.master.rows import Row
 from bnp.problem import Column
 
@@ -19,7 +19,7 @@ def solve_restricted(
 ) -> tuple[list[Column] | None, float]:
     """A plan of these columns that beats the stage's best, if SCIP finds one, and the effort spent."""
     stage = formulation.stage
-    multiplicities, counts = as_arrays(columns, len(formulation.widths))
+    batch = as_arrays(columns, len(formulation.widths))
     model = mip.new_model(stage.run.settings.seed)
     model.setParams(
         {
@@ -33,17 +33,19 @@ def solve_restricted(
             "branching/pscost/priority": 100000,
         }
     )
-    variables = [model.addVar(vtype="I", obj=stage.cost(column.multiplicity)) for column in columns]
-    for row in [*formulation.rows, *cuts]:
-        line = row.coefficients(formulation.widths, multiplicities, counts)
+    variables = [model.addVar(vtype="I", obj=stage.cost(c.multiplicity, c.stock)) for c in columns]
+    slacks = [(model.addVar(obj=cost, ub=most), dict(entries)) for cost, most, entries in formulation.slacks]
+    for number, row in enumerate([*formulation.rows, *cuts]):
+        line = row.coefficients(formulation.widths, *batch)
         total = quicksum(line[index] * variables[index] for index in np.flatnonzero(line))
+        total += quicksum(entries[number] * slack for slack, entries in slacks if number in entries)
         model.addCons(max(row.lower, -model.infinity()) <= (total <= min(row.upper, model.infinity())))
     model.setObjlimit(stage.cutoff - 0.5)
     mip.optimize(model, lambda: stage.stopped or model.getNLPIterations() > MAX_PIVOTS, stage.run.remaining)
     plan = None
     if model.getNSols():
         values = np.array([model.getVal(variable) for variable in variables])
-        plan = Node(formulation.instance, columns, np.rint(values)).plan()
+        plan = formulation.node(columns, np.rint(values)).plan()
     effort = 0.02 + 1e-4 * len(columns) + 1e-4 * model.getNLPIterations()
     model.freeProb()
     return plan, effort

@@ -7,9 +7,10 @@ from pyscipopt import LP, SCIP_LPPARAM
 
 from bnp.master.formulation import Formulation
 from bnp.master.generation import THRESHOLD, Generator, round_up
-from bnp.master.matrix import Matrix, TabulatedRow
+from bnp.master.matrix import Matrix
 from bnp.master.node import TOLERANCE, Node, as_arrays
 from bnp.master.rows import Row
+from bnp.master.tables import TabulatedRow
 from bnp.problem import Column
 from bnp.stage import Steps
 from pricing import Floats
@@ -31,8 +32,8 @@ class Relaxation:
         self.formulation, self.stage = formulation, formulation.stage
         self.columns: dict[Column, None] = {}
         self.value = np.inf
-        """The LP's value over the columns so far; the proven bound is `generator.bound`."""
-        self._multiplicities, self._counts = as_arrays([], len(formulation.widths))
+        """The LP's value over the columns so far; the proven bound is `generator.proven`."""
+        self._batch = as_arrays([], len(formulation.widths))
         self._blocked = np.zeros(0, bool)
         self._fixed: Sequence[tuple[Column, int]] = ()
         self._lp = LP()
@@ -69,17 +70,17 @@ class Relaxation:
             return
         self.columns.update(dict.fromkeys(new))
         self.stage.run.columns += len(new)
-        multiplicities, counts = as_arrays(new, len(self.formulation.widths))
-        entries = [_sparse(line) for line in self.matrix.coefficients(multiplicities, counts)]
+        formulation, batch = self.formulation, as_arrays(new, len(self.formulation.widths))
+        entries = [_sparse(line) for line in self.matrix.coefficients(*batch)]
         self._density = sum(map(len, entries)) / len(new) / len(self.matrix.rows)
-        self._lp.addCols(entries, self.formulation.costs[multiplicities - 1].tolist())
-        self._multiplicities = np.concatenate([self._multiplicities, multiplicities])
-        self._counts = np.concatenate([self._counts, counts])
+        costs = formulation.costs[formulation.level(batch.multiplicities, batch.stocks)]
+        self._lp.addCols(entries, (costs / formulation.scale).tolist())
+        self._batch = self._batch.extended(batch)
         self._blocked = np.concatenate([self._blocked, np.zeros(len(new), bool)])
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         for row in rows:
-            line = row.coefficients(self.formulation.widths, self._multiplicities, self._counts)
+            line = row.coefficients(self.formulation.widths, *self._batch)
             excuse = [(0, -1.0 if row.lower == -np.inf else 1.0)] if self._artificials else []
             self._lp.addRow(excuse + _sparse(line, self._artificials), *self._sides(row.lower, row.upper))
         self._use([*self.matrix.rows, *(TabulatedRow(row, self.formulation) for row in rows)])
@@ -98,7 +99,8 @@ class Relaxation:
         self._use(self.matrix.rows)
         for index, sides in enumerate(zip(self.matrix.lower, self.matrix.upper, strict=True)):
             self._lp.chgSide(index, *self._sides(*sides))
-        blocked = np.count_nonzero(self._counts * self._multiplicities[:, None] > self.remaining, axis=1) > 0
+        amounts = self._batch.counts * self._batch.multiplicities[:, None]
+        blocked = np.count_nonzero(amounts > self.remaining, axis=1) > 0
         for index in np.flatnonzero(blocked != self._blocked).tolist():
             self._lp.chgBound(self._artificials + index, 0.0, 0.0 if blocked[index] else self._lp.infinity())
         self._blocked = blocked
@@ -112,24 +114,22 @@ class Relaxation:
             yield from self._solve()
             if not self.solved:
                 return
-            if to_integer and round_up(self.generator.bound) >= round_up(self.value):
+            if to_integer and self.generator.proven >= round_up(self.value):
                 return
-            columns, effort = self.generator.improve(np.array(self._lp.getDual()), self.columns)
+            columns, effort = self.generator.improve(self.duals(), self.columns)
             yield effort
-            if not columns or round_up(self.generator.bound) >= enough:
+            if not columns or self.generator.proven >= enough:
                 return
             self.add_columns(columns)
+
+    def duals(self) -> Floats:
+        """In the LP's terms: costs are divided by the formulation's `scale`."""
+        return np.array(self._lp.getDual())
 
     def solution(self) -> Node:
         values = np.array(self._lp.getPrimal()[self._artificials :])
         used = np.flatnonzero(values > TOLERANCE / 100)
-        columns = [
-            Column(n, tuple(counts))
-            for n, counts in zip(
-                self._multiplicities[used].tolist(), self._counts[used].tolist(), strict=True
-            )
-        ]
-        return Node(self.formulation.instance, columns, values[used], self.formulation.max_rolls)
+        return self.formulation.node(self._batch.take(used).columns(), values[used])
 
     def _solve(self) -> Steps:
         """Pivot in short runs, since the LP solver holds the GIL. After a failure, try other settings."""
@@ -145,7 +145,7 @@ class Relaxation:
                 value, pivots = np.inf, 0
             yield 2e-4 + per_pivot * (20 + pivots)
             if np.isfinite(value) and self._lp.isOptimal():
-                self.value = value
+                self.value = value * self.formulation.scale
                 break
             if self.stage.stopped or (pivots < PIVOTS_PER_STEP and not remedies):
                 break
@@ -155,25 +155,25 @@ class Relaxation:
 
     def _use(self, rows: Sequence[TabulatedRow]) -> None:
         """Switch to these rows, less what the fixed columns contribute."""
-        self.matrix, self._dual_simplex = Matrix(self.formulation, rows), True
-        multiplicities, counts = as_arrays(
-            [column for column, _ in self._fixed], len(self.formulation.widths)
-        )
+        batch = as_arrays([column for column, _ in self._fixed], len(self.formulation.widths))
         copies = np.array([copies for _, copies in self._fixed], np.int64)
-        taken = copies @ self.matrix.coefficients(multiplicities, counts)
-        self.matrix.lower -= taken
-        self.matrix.upper -= taken
-        self.remaining = self.formulation.demands - copies * multiplicities @ counts
+        self.matrix = Matrix(self.formulation, rows, (batch, copies) if self._fixed else None)
+        self._dual_simplex = True
+        self.remaining = self.formulation.demands - copies * batch.multiplicities @ batch.counts
+        """The most pieces of each item that may still be cut."""
         cells = self.formulation.cells
         self.generator = Generator(self.matrix, cells.multiplicity * cells.count > self.remaining[cells.item])
 
     def _add_artificials(self) -> None:
-        """One for all cuts, one per demand, and free surplus where pieces can simply be left out."""
-        formulation, items = self.formulation, range(len(self.formulation.widths))
-        price = 10.0 * min(self.stage.cutoff + 1, 1000)
-        self._lp.addCols([[], *([(item, 1.0)] for item in items)], [price] * (1 + len(items)))
-        if not self.stage.counts_patterns and formulation.min_loads[0] <= formulation.widths[-1]:
-            self._lp.addCols([[(item, -1.0)] for item in items])
+        """One for all cuts, one per minimum, the slacks, and free surplus where pieces can be left out."""
+        formulation, stage = self.formulation, self.stage
+        price = 10.0 * min(max(stage.cutoff - min(stage.costs.floor, 0), 0) / formulation.scale + 1, 1000)
+        minima = [[(index, 1.0)] for index, row in enumerate(formulation.rows) if row.lower > 0]
+        self._lp.addCols([[], *minima], [price] * (1 + len(minima)))
+        for cost, most, entries in formulation.slacks:
+            self._lp.addCol(list(entries), cost / formulation.scale, 0.0, most)
+        if stage.plain and not stage.counts_patterns and formulation.min_loads[0] <= formulation.widths[-1]:
+            self._lp.addCols([[(item, -1.0)] for item in range(len(formulation.widths))])
         self._artificials = self._lp.ncols()
 
     def _sides(self, lower: float, upper: float) -> tuple[float, float]:

@@ -1,8 +1,10 @@
 """The root of the master: column generation and rounds of cuts."""
 
 from bnp.cuts import separate
-from bnp.master.generation import round_up
+from bnp.heuristics.rounding import offer_plans
 from bnp.master.relaxation import Relaxation
+from bnp.master.tree import TreeNode
+from bnp.plugins.events import NodeClosed
 from bnp.stage import Steps
 
 MAX_ROUNDS = 40
@@ -14,6 +16,17 @@ MIN_GAIN = 0.02
 def solve_root(relaxation: Relaxation) -> Steps:
     """Solve the LP with cuts, and hand its bound, and its solution if integral, to the stage."""
     stage = relaxation.stage
+    try:
+        yield from _cut_and_price(relaxation)
+    finally:
+        if stage.run.settings.listeners:
+            value = relaxation.value if relaxation.solved else None
+            root, outcome = TreeNode(None, (), stage.bound), "pruned" if stage.solved else "open"
+            stage.run.announce(NodeClosed.of(stage, root, value, outcome))
+
+
+def _cut_and_price(relaxation: Relaxation) -> Steps:
+    stage = relaxation.stage
     values: list[float] = []
     spent = 0.0
     while True:
@@ -24,11 +37,14 @@ def solve_root(relaxation: Relaxation) -> Steps:
         if stage.stopped or not relaxation.solved:
             return
         node = relaxation.solution()
-        if plan := node.plan():
+        if (plan := node.plan()) is not None:
             stage.offer(plan, "root-lp")
-        values.append(relaxation.value)
+        else:
+            offer_plans(node, stage)
+        values.append(relaxation.value / relaxation.formulation.scale)
         stalled = len(values) > 3 and values[-1] - values[-4] < MIN_GAIN
-        cutting = stage.counts_patterns and len(values) <= MAX_ROUNDS and spent < MAX_EFFORT and not stalled
+        worthwhile = stage.counts_patterns or not stage.plain or stage.run.settings.cuts
+        cutting = worthwhile and len(values) <= MAX_ROUNDS and spent < MAX_EFFORT and not stalled
         cuts = separate(node, stage.run) if cutting else []
         yield 1e-3
         if not cuts:
@@ -41,6 +57,7 @@ def solve_root(relaxation: Relaxation) -> Steps:
 
 
 def _report(relaxation: Relaxation) -> None:
-    stage, bound = relaxation.stage, relaxation.generator.bound
-    stage.root_bound = max(stage.root_bound or 0.0, min(bound, stage.cutoff))
-    stage.prove(round_up(bound), "root-lp")
+    stage, generator = relaxation.stage, relaxation.generator
+    before = stage.costs.floor - 1 if stage.root_bound is None else stage.root_bound
+    stage.root_bound = max(before, min(generator.bound, stage.cutoff))
+    stage.prove(generator.proven, "root-lp")

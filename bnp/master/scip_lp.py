@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from bnp.master.formulation import Formulation
-from bnp.master.matrix import Matrix, TabulatedRow
+from bnp.master.matrix import Matrix
 from bnp.master.node import TOLERANCE, Node, as_arrays
 from bnp.master.rows import Row
+from bnp.master.tables import TabulatedRow
 from bnp.master.tree import TreeNode
 from bnp.problem import Column
 from pricing import Floats
@@ -35,7 +36,7 @@ class ScipLp:
         self.matrix = Matrix(formulation, [])
         self._variables: list[Any] = []
         self._column_of: dict[int, Column] = {}
-        self._multiplicities, self._counts = as_arrays([], len(formulation.widths))
+        self._batch = as_arrays([], len(formulation.widths))
         self._rows: dict[TreeNode, list[_LiveRow]] = {}
         self._active: list[_LiveRow] = []
 
@@ -72,21 +73,28 @@ class ScipLp:
             for row in self._rows.pop(node, ()):
                 self._model.releaseRow(row.handle)
 
+    def add_slacks(self) -> None:
+        for cost, most, entries in self._formulation.slacks:
+            variable = self._model.addVar(obj=cost / self._formulation.scale, ub=most, pricedVar=True)
+            for index, coefficient in entries:
+                self._model.addVarToRow(self._active[index].handle, variable, coefficient)
+
     def add_columns(self, columns: Sequence[Column]) -> None:
-        multiplicities, counts = as_arrays(columns, len(self._formulation.widths))
-        for column, line in zip(columns, self.matrix.coefficients(multiplicities, counts), strict=True):
-            variable = self._model.addVar(
-                obj=self._formulation.stage.cost(column.multiplicity), pricedVar=True
-            )
+        formulation, batch = self._formulation, as_arrays(columns, len(self._formulation.widths))
+        for column, line in zip(columns, self.matrix.coefficients(*batch), strict=True):
+            cost = formulation.stage.cost(column.multiplicity, column.stock)
+            variable = self._model.addVar(obj=cost / formulation.scale, pricedVar=True)
             for index in np.flatnonzero(line).tolist():
                 self._model.addVarToRow(self._active[index].handle, variable, line[index])
             self.columns[column] = None
             self._variables.append(variable)
             self._column_of[variable.getIndex()] = column
-        self._multiplicities = np.concatenate([self._multiplicities, multiplicities])
-        self._counts = np.concatenate([self._counts, counts])
+        self._batch = self._batch.extended(batch)
         for row in self._active:
             row.columns_seen = len(self._variables)
+
+    def value(self) -> float:
+        return self._model.getLPObjVal() * self._formulation.scale
 
     def duals(self) -> Floats:
         return np.array([row.handle.getDualsol() for row in self._active])
@@ -96,20 +104,19 @@ class ScipLp:
 
     def solution(self, depth: int) -> Node:
         used = [
-            (self._column_of[column.getVar().getIndex()], value)
-            for column in self._model.getLPColsData()
-            if (value := column.getPrimsol()) > TOLERANCE / 100
+            (column, value)
+            for entry in self._model.getLPColsData()
+            if (value := entry.getPrimsol()) > TOLERANCE / 100
+            and (column := self._column_of.get(entry.getVar().getIndex()))
         ]
         columns, values = [column for column, _ in used], np.array([value for _, value in used])
-        return Node(self._formulation.instance, columns, values, self._formulation.max_rolls, depth)
+        return self._formulation.node(columns, values, depth)
 
     def _catch_up(self, row: _LiveRow) -> None:
         seen = row.columns_seen
         if seen == len(self._variables):
             return
-        line = row.table.row.coefficients(
-            self._formulation.widths, self._multiplicities[seen:], self._counts[seen:]
-        )
+        line = row.table.row.coefficients(self._formulation.widths, *self._batch.take(slice(seen, None)))
         # No cacheRowExtensions here: flushing it corrupts the links of a row that has been in the LP.
         for index in np.flatnonzero(line).tolist():
             self._model.addVarToRow(row.handle, self._variables[seen + index], line[index])

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bnp.master.rows import Row
@@ -20,11 +20,22 @@ class TreeNode:
     open_children: int = field(default=0, repr=False)
 
 
-NODE_SELECTION: dict[str, Callable[[TreeNode], tuple[float, ...]]] = {
-    "depth-first": lambda node: (-node.depth, node.number),
-    "best-bound": lambda node: (node.bound, -node.depth, node.number),
-}
-"""Sort keys: the smallest open node comes next."""
+class DepthFirst:
+    """The deepest open node, and there the first child."""
+
+    name = "depth-first"
+
+    def key(self, node: TreeNode) -> tuple[float, ...]:
+        return -node.depth, node.number
+
+
+class BestBound:
+    """The open node with the least bound, and among those the deepest."""
+
+    name = "best-bound"
+
+    def key(self, node: TreeNode) -> tuple[float, ...]:
+        return node.bound, -node.depth, node.number
 
 
 class Tree:
@@ -48,13 +59,12 @@ class Tree:
             self._leaf_bounds[bound] += 1
             leaf.bound = bound
 
-    def branch(self, leaf: TreeNode, rows: Sequence[Row]) -> list[TreeNode]:
-        """One child per row. Every plan of the leaf must satisfy one of them."""
-        self._leaf_bounds[leaf.bound] += len(rows) - 1
-        leaf.open_children = len(rows)
-        self._size += len(rows)
-        first = self._size - len(rows)
-        return [TreeNode(leaf, [row], leaf.bound, leaf.depth + 1, first + k) for k, row in enumerate(rows)]
+    def branch(self, leaf: TreeNode, children: Sequence[Sequence[Row]]) -> list[TreeNode]:
+        """Every plan of the leaf must satisfy the rows of one child."""
+        self._leaf_bounds[leaf.bound] += len(children) - 1
+        leaf.open_children = len(children)
+        first, self._size = self._size, self._size + len(children)
+        return [TreeNode(leaf, rows, leaf.bound, leaf.depth + 1, k) for k, rows in enumerate(children, first)]
 
     def leave(self, leaf: TreeNode) -> list[TreeNode]:
         """Stop working on a leaf. Returns it and the ancestors that have no open descendant left."""

@@ -6,10 +6,12 @@ from functools import partial
 import numpy as np
 
 import pricing
+from bnp.decomposition import regrouping, relaxation, staircase
 from bnp.heuristics import neighbourhood, sequential
 from bnp.master.branch_and_price import SOURCE
 from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
+from bnp.master.tree import BestBound, DepthFirst
 from bnp.methods import Method, branch_and_price
 from bnp.search import profile, profile_probe
 from bnp.search.inspection import solver as inspection
@@ -20,11 +22,39 @@ from pricing import Floats
 
 def assemble(team: Team) -> None:
     stage = team.stage
-    if stage.counts_patterns:
+    if stage.run.settings.steers_tree:
+        branch_and_price.assemble(team)  # the compiled searches cannot call plug-ins
+    elif not stage.plain:
+        _variant(team)
+    elif stage.counts_patterns and stage.roll_cost:
+        _trade_off(team)
+    elif stage.counts_patterns:
         team.add("root-lp", _patterns(team))
     elif Formulation.fits(stage):
         team.add("root-lp", _rolls(team))
         team.add(sequential.NAME, sequential.value_correction(stage), 0.5, heuristic=True, delay=0.02)
+
+
+def _variant(team: Team) -> None:
+    branch_and_price.assemble(team)
+    team.add(relaxation.NAME, relaxation.plain_relaxation(team, assemble), delay=0.01)
+    _add_regrouping(team)
+
+
+def _trade_off(team: Team) -> None:
+    """A limit on patterns is usually tight, which suits the direct searches. A cost of setups does not."""
+    stage = team.stage
+    direct = not (stage.setup_cost and stage.run.enabled(staircase.NAME))
+    if direct:
+        team.add("root-lp", _patterns(team))
+    steps = staircase.Staircase(team, assemble).steps()
+    team.add(staircase.NAME, steps, delay=0.3 if direct and stage.plan else 0)
+    _add_regrouping(team)
+
+
+def _add_regrouping(team: Team) -> None:
+    if team.stage.setup_cost:
+        team.add(regrouping.NAME, regrouping.regrouping(team.stage), 0.3, heuristic=True, delay=0.05)
 
 
 def _rolls(team: Team) -> Steps:
@@ -67,22 +97,18 @@ def _roll_duals(stage: Stage) -> Generator[float, None, Floats | None]:
     run = stage.run
     if not run.enabled("dual-waste-bound") or (stage.max_rolls is None and not stage.roll_cost):
         return None
-    plain = Stage(stage.instance, run, roll_cost=1)
-    plain.stop = stage.stop
-    if run.roll_duals is None and Formulation.fits(plain):
-        formulation = Formulation(plain, waste_bound=False)
-        relaxation = Relaxation(formulation, formulation.columns_of(stage.plan))
-        yield from relaxation.optimize()
-        run.roll_duals = relaxation.generator.center
-    return run.roll_duals
+    if stage.roll_duals is None and Formulation.fits(rolls := stage.part(stage.instance, roll_cost=1)):
+        formulation = Formulation(rolls, waste_bound=False)
+        root = Relaxation(formulation, formulation.columns_of(stage.plan))
+        yield from root.optimize()
+        branch_and_price.keep_roll_duals(root)
+    return stage.roll_duals
 
 
 def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
     """Search by inspection while the columns are few enough, and by branch-and-price otherwise."""
     stage = team.stage
-    # The compiled tree cannot call a user's rules.
-    inspects = stage.run.enabled(inspection.NAME) and stage.run.settings.branching is None
-    inspects &= len(stage.instance.widths) <= inspection.MAX_ITEMS
+    inspects = stage.run.enabled(inspection.NAME) and len(stage.instance.widths) <= inspection.MAX_ITEMS
     with inspection.Inspection(team) as search:
         if root is None:
             if inspects and (yield from search.over_all_columns()):
@@ -98,7 +124,7 @@ def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
         else None
     )
     # Others find the plans, so the tree works on the bound.
-    tree = branch_and_price.tree_from(root, "best-bound" if stage.counts_patterns else "depth-first", probe)
+    tree = branch_and_price.tree_from(root, BestBound() if stage.counts_patterns else DepthFirst(), probe)
     team.add(SOURCE, tree.steps(), partial(_tree_share, stage))
 
 
@@ -116,5 +142,6 @@ METHOD = Method(
     assemble=assemble,
     warm_up=_warm_up,
     branches=True,
+    supports=branch_and_price.METHOD.supports,
 )
 METHODS = (METHOD,)

@@ -2,13 +2,18 @@
 
 from collections.abc import Generator
 
+import numpy as np
+
 import pricing
 from bnp.heuristics import diving, restricted_master
 from bnp.master.branch_and_price import SOURCE, BranchAndPrice, Probe
 from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
 from bnp.master.root import solve_root
+from bnp.master.tree import DepthFirst
 from bnp.methods import Method
+from bnp.plugins.protocols import NodeSelection
+from bnp.problem.features import LIMITS, VARIANTS
 from bnp.stage import Stage, Steps
 from bnp.team import Team
 
@@ -23,12 +28,22 @@ def root_of(stage: Stage) -> Generator[float, None, Relaxation]:
     formulation = Formulation(stage, waste_bound=stage.counts_patterns)
     root = Relaxation(formulation, formulation.columns_of(stage.plan))
     yield from solve_root(root)
-    if not stage.counts_patterns and stage.run.enabled("dual-waste-bound"):
-        stage.run.roll_duals = root.generator.center
+    keep_roll_duals(root)
     return root
 
 
-def tree_from(root: Relaxation, node_selection: str, probe: Probe | None = None) -> BranchAndPrice:
+def keep_roll_duals(root: Relaxation) -> None:
+    """Keep the duals of a plain cutting stock LP without waste bound or cuts. They are rounded down."""
+    stage, duals = root.stage, root.generator.feasible
+    usable = stage.plain and not stage.counts_patterns and not root.cuts
+    if usable and duals is not None and stage.run.enabled("dual-waste-bound"):
+        denominator = duals.denominator * stage.roll_cost
+        whole = [max((y << 40) // denominator, -(2**52)) for y in duals.multipliers.tolist()]
+        if min(whole) > -(2**52):
+            stage.run.roll_duals[stage.instance] = np.minimum(whole, 2**52) / 2**40
+
+
+def tree_from(root: Relaxation, node_selection: NodeSelection, probe: Probe | None = None) -> BranchAndPrice:
     """`node_selection` applies unless the user has chosen one."""
     chosen = root.stage.run.settings.node_selection or node_selection
     return BranchAndPrice(root.stage, root.columns, root.cuts, chosen, probe)
@@ -44,7 +59,7 @@ def _root_then_tree(team: Team) -> Steps:
     root = yield from root_of(team.stage)
     if not team.stage.stopped:
         add_dives(team, root)
-        tree = tree_from(root, "depth-first")
+        tree = tree_from(root, DepthFirst())
         team.add(SOURCE, tree.steps())
         mip = restricted_master.restricted_master(
             team.stage, lambda: [*root.columns, *tree.columns], root.cuts
@@ -59,5 +74,6 @@ METHOD = Method(
     assemble=assemble,
     warm_up=pricing.warm_up,
     branches=True,
+    supports=(*LIMITS, *(variant for variant in VARIANTS if variant != "scenarios")),
 )
 METHODS = (METHOD,)

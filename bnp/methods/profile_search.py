@@ -7,8 +7,8 @@ from bnp.team import Team
 
 
 def assemble(team: Team) -> None:
-    if team.stage.counts_patterns:
-        team.add("profile-search", profile.profile_search(team.stage, team.stage.run.roll_duals))
+    if team.stage.counts_patterns and team.stage.plain:
+        team.add("profile-search", profile.profile_search(team.stage, team.stage.roll_duals))
     else:
         branch_and_price.assemble(team)
 

@@ -1,7 +1,8 @@
 """The names of everything that can be switched off."""
 
-from bnp.branching import RULES, name_of
+from bnp.branching import RULES
 from bnp.cuts import FAMILIES
+from bnp.plugins.protocols import name_of
 
 COMPONENTS = {
     "l2-bound": "Martello and Toth's bin packing bound.",
@@ -12,6 +13,7 @@ COMPONENTS = {
     **{name_of(rule): rule.__doc__ or "" for rule in RULES},
     "first-fit": "First-fit decreasing.",
     "value-correction": "Sequential value correction for the fewest rolls.",
+    "rounding": "The LP solution rounded down, and the rest by first fit.",
     "diving": "Rounding with column generation and limited backtracking.",
     "restricted-master": "The integer program over the generated columns.",
     "branch-and-price": "The search tree on SCIP.",
@@ -21,5 +23,8 @@ COMPONENTS = {
     "strong-branching": "Trial LPs for several branches in the inspection tree.",
     "profile-search": "Enumeration of multiplicity profiles.",
     "profile-in-tree": "The profile search at the nodes of branch-and-price.",
+    "staircase": "Where rolls and patterns both count: the fewest patterns for one roll limit after another.",
+    "plain-relaxation": "For a variant: the instance with exact demands, on the widest stock alone.",
+    "regrouping": "For a variant or a setup cost: the pieces of the best plan, cut with fewer patterns.",
     "neighbourhood-search": "Re-solving a few patterns of the best plan.",
 }

@@ -2,7 +2,7 @@
 
 from bnp.problem.checker import check_plan
 from bnp.problem.costs import Costs
-from bnp.problem.errors import InputError, InvalidPlanError
+from bnp.problem.errors import InputError, InvalidPlanError, PluginError
 from bnp.problem.instance import Instance, Order, Scenario, Stock
 from bnp.problem.plan import Cut, Pattern, Plan
 from bnp.problem.result import OBJECTIVES, Progress, Result, Status, Tally
@@ -20,6 +20,7 @@ __all__ = [
     "Order",
     "Pattern",
     "Plan",
+    "PluginError",
     "Progress",
     "Result",
     "ScaledInstance",

@@ -75,6 +75,10 @@ class Costs:
                     cost, above = cost + slope * min(above, length), max(above - length, 0)
         return cost
 
+    def real(self, cost: float) -> float:
+        """Any cost, such as that of an LP, in the user's units."""
+        return float(self.offset) + float(self.unit) * cost
+
     def value(self, cost: float) -> int | Decimal:
         """A finite cost in the user's units."""
         value = self.offset + self.unit * int(cost)

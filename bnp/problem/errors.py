@@ -13,5 +13,9 @@ class InputError(ValueError):
         return f"{place}: {self.cause}" if place else self.cause
 
 
-class InvalidPlanError(RuntimeError):
+class PluginError(RuntimeError):
+    """A plug-in broke its contract."""
+
+
+class InvalidPlanError(PluginError):
     """A method or heuristic produced a plan that the checker rejects."""

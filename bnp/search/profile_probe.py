@@ -32,7 +32,7 @@ class ProfileProbe:
             return False, 0.0
         with stage.run.timed(NAME) as tally:
             outcome = search_profile(
-                stage.instance, ranges, BUDGET, stage.run.roll_duals, stage.stop, stage.max_rolls
+                stage.instance, ranges, BUDGET, stage.roll_duals, stage.stop, stage.max_rolls
             )
             tally.found += outcome.refuted
         if outcome.plan:
@@ -46,6 +46,8 @@ def multiplicity_ranges(node: TreeNode, patterns: int, largest: int) -> list[tup
     low, high = [1] * patterns, [largest] * patterns
     while node.parent:
         for row in node.rows:
+            if not row.on_sets:
+                continue
             ((columns, _),) = row.on_sets
             least, most = columns.multiplicity
             for k in range(patterns):

@@ -69,7 +69,7 @@ def build_pool(formulation: Formulation, columns: Priced) -> tuple[Pool, Catalog
     tops = np.zeros(items + 1, np.int64)
     np.maximum.at(tops, slot_item, slot_amount)
     tables = [_functions(formulation, item, int(top)) for item, top in enumerate(tops)]
-    cost = formulation.costs[level]
+    cost = formulation.costs[level].astype(float)
     present = np.zeros(len(order), np.int64)
     for marked in range(min(items, MARKED_ITEMS)):
         present[counts[:, marked] > 0] |= 1 << marked
@@ -114,6 +114,7 @@ def _functions(formulation: Formulation, item: int, top: int) -> tuple[Floats, F
     tables = [np.append(np.arange(top + 1.0), side)[:, None]]
     for family in FAMILIES:
         applies = family.on_rolls and stage.counts_patterns if rolls else family.on_demands
+        applies &= rolls or family.side(side, side) == side
         if applies and 1 < side <= MAX_SIDE and stage.run.enabled(family.name):
             table, scale = tabulate(family, side)
             tables.append(np.vstack([table[: top + 1], table[side]]) / scale)

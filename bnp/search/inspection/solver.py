@@ -42,26 +42,27 @@ class Inspection:
         """One tree over the columns within the waste bounds."""
         stage = self._stage
         formulation = Formulation(stage)
-        columns = within_waste(formulation, stage.run.roll_duals, MAX_COLUMNS)
+        columns = within_waste(formulation, stage.roll_duals, MAX_COLUMNS)
         yield 1e-3 + 3e-7 * (len(columns.level) if columns.complete else MAX_COLUMNS)
         if not columns.complete:
             return stage.stopped
         tree = yield from self._plant(formulation, columns)
         if tree and not stage.stopped:
             stage.root_bound = max(stage.root_bound or 0, min(tree.root.value, stage.cutoff))
+        # Where rolls count as well, the bound is many small steps from the optimum.
+        from_above = stage.counts_patterns and stage.roll_cost
         while not stage.stopped:
-            # Where rolls count, the bound is many small steps from the optimum, so come from above.
-            yield from self._decide(tree, stage.cutoff - 1 if stage.max_patterns else _lowest_open(stage))
+            yield from self._decide(tree, stage.cutoff - 1 if from_above else _lowest_open(stage))
         return True
 
     def over_cheap_columns(self, root: Relaxation) -> Generator[float, None, bool]:
         """For each target, a tree over the columns whose reduced cost in the root LP is within its gap."""
-        stage, matrix, duals = self._stage, root.matrix, root.generator.center
+        stage, matrix, duals = self._stage, root.matrix, root.generator.feasible
         while duals is not None and not stage.stopped:
             target = _lowest_open(stage)
             columns = within_gap(matrix, duals, target, MAX_COLUMNS)
             yield 1e-3 + 3e-7 * MAX_COLUMNS
-            if not columns.complete:
+            if columns is None or not columns.complete:
                 break
             yield from self._decide((yield from self._plant(root.formulation, columns)), target)
         return stage.stopped

@@ -1,0 +1,15 @@
+"""Scores, which choose among the candidates of a rule."""
+
+import math
+
+from bnp.master.node import Node
+from bnp.master.rows import Branch
+
+
+class MostFractional:
+    """The candidate whose count is nearest to a half."""
+
+    name = "most-fractional"
+
+    def score(self, node: Node, branch: Branch) -> float:
+        return 0.0 if math.isnan(branch.value) else min(branch.value % 1, -branch.value % 1)

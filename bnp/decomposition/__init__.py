@@ -1,0 +1,1 @@
+"""Solving a stage through plain parts, for which the compiled searches exist."""

@@ -1,0 +1,51 @@
+"""Plain subproblems of a stage, and the way back from their plans."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from bnp.bounds import prove_simple_bounds
+from bnp.heuristics.first_fit import offer_first_fit
+from bnp.problem import Column, ScaledInstance
+from bnp.stage import Stage
+from bnp.team import Team
+
+Assemble = Callable[[Team], None]
+
+
+def prepare(stage: Stage) -> None:
+    """What every exact method starts from."""
+    offer_first_fit(stage)
+    prove_simple_bounds(stage)
+
+
+class Projection:
+    """The plain instance that cuts exactly these pieces from one stock type."""
+
+    def __init__(self, whole: ScaledInstance, pieces: Sequence[int], stock: int = 0) -> None:
+        self._size, self._stock = len(pieces), stock
+        self._items = [item for item, count in enumerate(pieces) if count]
+        self.instance = ScaledInstance(
+            tuple(whole.widths[item] for item in self._items),
+            tuple(pieces[item] for item in self._items),
+            whole.stock[stock].capacity,
+            whole.min_load,
+            whole.max_pieces,
+            whole.max_distinct,
+        )
+
+    def down(self, plan: Iterable[Column]) -> list[Column]:
+        return [Column(c.multiplicity, tuple(c.counts[item] for item in self._items)) for c in plan]
+
+    def up(self, plan: Iterable[Column]) -> list[Column]:
+        columns = []
+        for column in plan:
+            counts = dict(zip(self._items, column.counts, strict=True))
+            pattern = tuple(counts.get(item, 0) for item in range(self._size))
+            columns.append(Column(column.multiplicity, pattern, self._stock))
+        return columns
+
+
+def offer_on_any_stock(stage: Stage, plan: Sequence[Column], source: str) -> None:
+    """Offer the patterns as they are, and on the cheapest stock."""
+    stage.offer(plan, source)
+    if stage.instance.stock_types and (moved := stage.instance.allot_stock(plan, stage.costs.rolls)):
+        stage.offer(moved, source)

@@ -1,0 +1,96 @@
+"""Stages in which both rolls and patterns count, as a series of stages for the fewest patterns."""
+
+import math
+from collections.abc import Generator
+
+from bnp.decomposition.parts import Assemble, prepare
+from bnp.stage import Stage, Steps
+from bnp.team import WAIT, Team
+
+NAME = "staircase"
+
+
+class Staircase:
+    """The (rolls, patterns) that would beat the best plan lie under a staircase. This refutes its corners.
+
+    One roll limit at a time keeps the waste bounds tight, which a sum of costs does not.
+    """
+
+    def __init__(self, team: Team, assemble: Assemble) -> None:
+        self._team, self._stage, self._assemble = team, team.stage, assemble
+        self._rolls = 0
+        """No plan with fewer rolls beats the best."""
+        self._free: Stage | None = None
+        """The fewest patterns on any number of rolls."""
+
+    def steps(self) -> Steps:
+        stage = self._stage
+        fewest = self._start(roll_cost=1, max_rolls=stage.max_rolls)
+        while self._active(fewest):
+            yield WAIT
+            stage.prove(self._cost(fewest.bound, 1), NAME)
+        if not fewest.solved or fewest.plan is None:
+            stage.prove(self._cost(fewest.bound, 1), NAME)
+            return
+        self._free = self._start(fewest, 0.3, setup_cost=1, max_rolls=stage.max_rolls)
+        self._rolls = int(fewest.best)
+        last: Stage | None = fewest
+        while last and not stage.stopped:
+            last = yield from self._refute_corner(last, self._rolls if last is fewest else self._corner())
+
+    def _refute_corner(self, last: Stage, limit: int) -> Generator[float, None, Stage | None]:
+        """Show that no plan on at most `limit` rolls beats the best, unless the corner moves meanwhile.
+
+        Returns the part that was used, or None if its solvers have given up.
+        """
+        stage, free = self._stage, self._free
+        assert free
+        stage.prove(self._cost(self._rolls, free.bound), NAME)
+        part = self._start(last, setup_cost=1, max_rolls=limit)
+        if last.setup_cost and limit <= (last.max_rolls or 0):
+            part.prove(last.bound, "earlier-stage")
+        while not stage.stopped and limit in (self._rolls, self._corner()):
+            part.prove(free.bound, "earlier-stage")
+            bound = part.bound
+            stage.prove(min(self._cost(self._rolls, bound), self._cost(limit + 1, free.bound)), NAME)
+            if self._cost(self._rolls, bound) >= stage.cutoff:
+                self._rolls = limit + 1
+                break
+            if not (self._active(part) or part.solved):
+                return None
+            yield WAIT
+        part.halt()
+        return part
+
+    def _corner(self) -> int:
+        """The most rolls that beat the best plan with as many patterns as the fewest open rolls would."""
+        stage = self._stage
+        left = stage.cutoff - 1 - stage.roll_cost * self._rolls
+        if stage.setup_cost:
+            left -= stage.setup_cost * min(left // stage.setup_cost, stage.max_patterns or left)
+        return max(min(self._rolls + left // stage.roll_cost, stage.enough_rolls), self._rolls)
+
+    def _cost(self, rolls: float, patterns: float) -> float:
+        stage = self._stage
+        too_many = stage.max_patterns is not None and patterns > stage.max_patterns
+        if too_many or rolls > stage.enough_rolls or math.isinf(patterns):
+            return math.inf
+        return stage.roll_cost * rolls + stage.setup_cost * patterns
+
+    def _start(self, earlier: Stage | None = None, weight: float = 1, **goal: int | None) -> Stage:
+        stage = self._stage
+        part = stage.part(stage.instance, on_change=self._pass_on, **goal)
+        for plan in (stage.plan, earlier and earlier.plan):
+            if plan:
+                part.offer(plan, "start")
+        prepare(part)
+        if not part.stopped:
+            self._assemble(self._team.within(part, weight))
+        return part
+
+    def _active(self, part: Stage) -> bool:
+        return self._team.within(part).active
+
+    def _pass_on(self, part: Stage, source: str) -> None:
+        if part.plan:
+            self._stage.offer(part.plan, source)

@@ -1,0 +1,1 @@
+"""What researchers extend: protocols, the checks of their contracts, events and loading."""

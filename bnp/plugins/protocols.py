@@ -1,0 +1,54 @@
+"""One method a protocol. A plug-in need not inherit from it, and may have a `name` for the statistics."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from bnp.master.node import Node
+    from bnp.master.oracles import PricingProblem
+    from bnp.master.rows import Branch, Columns, Row
+    from bnp.master.tree import TreeNode
+    from bnp.plugins.events import NodeClosed
+    from bnp.problem import Column, Progress, Result
+
+
+class BranchingRule(Protocol):
+    def candidates(self, node: Node) -> Iterable[Columns | Branch]:
+        """The most promising first. A set of columns is passed over unless its count is fractional."""
+
+
+class CandidateScore(Protocol):
+    def score(self, node: Node, branch: Branch) -> float:
+        """Of a rule's candidates, the one with the highest score is taken."""
+
+
+class CutSeparator(Protocol):
+    def separate(self, node: Node) -> Iterable[Row]:
+        """Rows that every plan satisfies. Those that the node violates are added."""
+
+
+class PrimalHeuristic(Protocol):
+    def plans(self, node: Node) -> Iterable[Iterable[Column]]:
+        """Plans that meet all demands. Those that are no better, or beyond a limit, are dropped."""
+
+
+class NodeSelection(Protocol):
+    def key(self, node: TreeNode) -> Any:
+        """A sort key: the smallest open node comes next."""
+
+
+class PricingOracle(Protocol):
+    def columns(self, problem: PricingProblem) -> Iterable[Column]:
+        """Promising columns. If none of them improves the LP, exact pricing takes over."""
+
+
+class Listener(Protocol):
+    def notify(self, event: Progress | Result | NodeClosed) -> None:
+        """Called on the thread of `bnp.solve`. A result holds a plan that has just improved."""
+
+
+def name_of(plugin: object) -> str:
+    """Its `name`, or else that of its class."""
+    return str(getattr(plugin, "name", type(plugin).__name__))
