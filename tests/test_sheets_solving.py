@@ -19,6 +19,7 @@ from bnp.sheets.guillotine.fill import AVERAGE_AREA, CRITICAL_FIT, NAIVE
 from bnp.sheets.guillotine.pricer import Pricer
 from bnp.sheets.guillotine.problem import Problem
 from bnp.sheets.guillotine.repack import repack
+from bnp.sheets.guillotine.ruin import small_stacks
 from bnp.sheets.guillotine.state import State
 from bnp.sheets.run import Run
 from bnp.sheets.stripes import master, partitions, relaxation
@@ -104,9 +105,18 @@ def test_every_fill_ruin_and_merge_keeps_the_plan_valid(seed):
         assert ruined.missing or ruin.__name__ == "ruin_and_merge"
         assert_sound(state := builder.complete(ruined, method, 1, Limit()))
         assert_sound(repack(state, builder, rng))
-    for merged in (solver.merger.hybrid(Limit()), solver.merger.pilot(Limit())):
+    for merged in (
+        solver.merger.hybrid(small_stacks(state, 2, rng), Limit()),
+        solver.merger.pilot(Limit()),
+        solver.rounded_lp(Limit()),
+    ):
         assert_sound(merged)
         assert not merged.missing
+
+
+def test_a_tiny_piece_that_the_dynamic_program_repeats_forty_thousand_times():
+    problem = Problem(Instance.of(200, 200, [(1, 1, 3)]))
+    assert_sound(Builder(problem).complete(State(problem), DYNAMIC, 1, Limit()))
 
 
 def test_the_stages_matter():

@@ -36,7 +36,7 @@ def ilp(
     chosen = {}
     if found := model.getNSols() > 0:
         chosen = {p: round(model.getVal(amount)) for p, amount in amounts.items()}
-    model.freeProb()
+    model.free()
     uses = [Use(p, amount, cover.pool.counts(p)) for p, amount in chosen.items() if amount]
     if cover.surplus == Surplus.REMOVED:
         uses = list(_trimmed(cover, uses))

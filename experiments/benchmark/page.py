@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from bnp.formats import write_atomically
 from experiments import data
@@ -34,11 +35,11 @@ def agreement(runs: Iterable[Solved]) -> str:
     return f"Differences from the reference values: {'; '.join(found) or 'none'}."
 
 
-def publish(suite: str, text: str) -> None:
+def publish(suite: str, text: str, path: Path = PAGE) -> None:
     start, end = f"<!-- {suite} -->\n", f"<!-- /{suite} -->"
     page, count = re.subn(
-        f"{start}.*?{end}", lambda _: f"{start}{text}\n{end}", PAGE.read_text("utf-8"), flags=re.S
+        f"{start}.*?{end}", lambda _: f"{start}{text}\n{end}", path.read_text("utf-8"), flags=re.S
     )
     if count != 1:
-        raise ValueError(f"{PAGE} needs one pair of markers for {suite}")
-    write_atomically(PAGE, page)
+        raise ValueError(f"{path} needs one pair of markers for {suite}")
+    write_atomically(path, page)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from pyscipopt import quicksum
+from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from bnp.cover import Limit
 from bnp.mip import new_model, optimize
@@ -64,7 +64,7 @@ def count_sheets(run: Run, problem: Problem, cuts: list[Cut]) -> Ints | None:
     """
     model, total = new_model(), int(problem.demands.sum())
     model.setParams({"limits/nodes": MAX_NODES, "presolving/maxrounds": 0, "separating/maxroundsroot": 0})
-    model.setHeuristics(3)
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)
     most = np.minimum(problem.available, total).tolist()
     sheets = [model.addVar(vtype="I", ub=n, obj=cost) for n, cost in zip(most, problem.costs, strict=True)]
     sides = [(sheets, problem.demands)]
@@ -87,4 +87,6 @@ def count_sheets(run: Run, problem: Problem, cuts: list[Cut]) -> Ints | None:
     run.bound = max(
         run.bound, rounded_up(math.inf if model.getStatus() == "infeasible" else model.getDualbound())
     )
-    return np.array([round(model.getVal(sheet)) for sheet in sheets]) if model.getNSols() else None
+    found = np.array([round(model.getVal(sheet)) for sheet in sheets]) if model.getNSols() else None
+    model.free()
+    return found

@@ -41,7 +41,9 @@ def close(bound: Bound, cost: float, limit: Limit) -> tuple[State | None, float]
         found += [(stock, blocks, block) for block in good[firsts].tolist()]
         if len(pool) > MAX_PATTERNS:
             return None, 0
-    selection = ilp(cover_of(problem, pool, Surplus.FORBIDDEN), limit, cutoff=cost - 0.5)
+    selection = ilp(
+        cover_of(State(problem), pool, Surplus.FORBIDDEN, problem.areas), limit, cutoff=cost - 0.5
+    )
     stacks = []
     for use in selection.uses or ():
         stock, blocks, block = found[use.pattern]

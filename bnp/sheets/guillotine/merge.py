@@ -8,20 +8,15 @@ from numpy.random import Generator
 from bnp.cover import Cover, Limit, Pool, Selection, Surplus, greedy, ilp, pilot
 from bnp.sheets.guillotine import fill
 from bnp.sheets.guillotine.construct import Builder
-from bnp.sheets.guillotine.problem import Layout, Problem
+from bnp.sheets.guillotine.problem import Layout
 from bnp.sheets.guillotine.state import State
 from pricing.compiled import Floats, Ints
 
 
-def cover_of(problem: Problem, pool: Pool, surplus: Surplus, volumes: Floats | None = None) -> Cover:
-    return Cover(
-        pool,
-        problem.demands,
-        problem.areas if volumes is None else volumes,
-        available=problem.available.tolist(),
-        max_stack=problem.max_stack,
-        surplus=surplus,
-    )
+def cover_of(start: State, pool: Pool, surplus: Surplus, volumes: Floats) -> Cover:
+    """The problem of completing `start`."""
+    left, max_stack = start.left.tolist(), start.problem.max_stack
+    return Cover(pool, start.remaining, volumes, available=left, max_stack=max_stack, surplus=surplus)
 
 
 class Merger:
@@ -30,6 +25,7 @@ class Merger:
         self._pool = Pool(len(self._problem.demands))
         self._layouts: list[Layout] = []
         self._index: dict[Layout, int] = {}
+        self._empty = State(self._problem)
 
     def _update(self) -> None:
         """Bring the pool up to date."""
@@ -37,22 +33,23 @@ class Merger:
         new = list(itertools.islice(reversed(seen), len(seen) - len(self._layouts)))
         if new:
             stocks = np.array([layout.stock for layout in new])
-            counts = np.frombuffer(b"".join(layout.key for layout in new), np.int16).reshape(len(new), -1)
+            counts = np.frombuffer(b"".join(layout.key for layout in new), np.int32).reshape(len(new), -1)
             self._pool.extend(
                 counts, np.array(problem.costs)[stocks], np.array(problem.setups)[stocks], stocks
             )
             self._index.update(zip(new, itertools.count(len(self._layouts))))
             self._layouts += new
 
-    def _cover(self, noise: float = 0) -> Cover:
+    def _cover(self, start: State, noise: float = 0) -> Cover:
         self._update()
         volumes = self._problem.areas * self._random.lognormal(0, noise, len(self._problem.areas))
-        return cover_of(self._problem, self._pool, Surplus.REMOVED, volumes)
+        return cover_of(start, self._pool, Surplus.REMOVED, volumes)
 
-    def _state(self, selection: Selection) -> State:
+    def _state(self, start: State, selection: Selection) -> State:
         trimmed = self._problem.trimmed
         uses = selection.uses or ()
-        return State(self._problem, [(trimmed(self._layouts[p], counts), n) for p, n, counts in uses])
+        added = [(trimmed(self._layouts[pattern], counts), amount) for pattern, amount, counts in uses]
+        return State(self._problem, [*start.stacks.items(), *added])
 
     def _construct(self, remaining: Ints, left: Ints) -> None:
         """Offer sheets for the open demands: for one copy, and for an amount that would finish an item."""
@@ -62,18 +59,17 @@ class Merger:
             list(self._builder.new_sheets(remaining, left, int(method), amount))
         self._update()
 
-    def hybrid(self, limit: Limit) -> State:
-        """The greedy with new sheets at each step. Random volumes make each call differ."""
-        return self._state(
-            greedy(self._cover(self._random.uniform(0, 0.2)), limit, construct=self._construct)
-        )
+    def hybrid(self, start: State, limit: Limit) -> State:
+        """Complete `start` greedily, with new sheets at each step. Random volumes make each call differ."""
+        cover = self._cover(start, self._random.uniform(0, 0.2))
+        return self._state(start, greedy(cover, limit, construct=self._construct))
 
     def pilot(self, limit: Limit) -> State:
-        return self._state(pilot(self._cover(), limit))
+        return self._state(self._empty, pilot(self._cover(self._empty), limit))
 
     def ilp(self, best: State, values: Floats, size: int, limit: Limit) -> State:
         """The integer program over the best solution's layouts and the `size` of least reduced cost."""
-        cover = self._cover()
+        cover = self._cover(self._empty)
         patterns = self._pool.patterns
         if not len(self._pool):
             return best
@@ -82,4 +78,6 @@ class Merger:
         reduced = prices - worth / max((worth / prices).max(), 1e-300)
         among = np.argsort(reduced * self._random.uniform(0.7, 1.3, len(reduced)))[:size].tolist()
         among += [self._index[layout] for layout in best.stacks if layout in self._index]
-        return self._state(ilp(cover, limit, among=among, cutoff=np.inf if best.missing else best.cost - 0.5))
+        return self._state(
+            self._empty, ilp(cover, limit, among=among, cutoff=np.inf if best.missing else best.cost - 0.5)
+        )

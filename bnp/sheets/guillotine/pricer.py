@@ -9,16 +9,20 @@ from pricing.compiled import Floats, Ints
 
 
 class Pricer:
-    """Call `set_values` first. The other methods refer to those values of the items."""
+    """Call `set_values` first. The other methods refer to those values of the items.
 
-    def __init__(self, problem: Problem) -> None:
+    Only a `relaxed` pricer's bounds are valid. Only the other kind's unlimited patterns always fit.
+    """
+
+    def __init__(self, problem: Problem, relaxed: bool = True) -> None:
         self.problem = problem
         room = problem.rooms.max(axis=0)
-        self._table = Table(grid_of(problem.sizes, room, relaxed=True), problem.stages)
+        self._table = Table(grid_of(problem.sizes, room, relaxed=relaxed), problem.stages)
         lost = (problem.sizes <= room).all(axis=1) & (self._table.grid.sizes[:, 0] == 0)
         self._lost = lost.reshape(-1, 2).any(axis=1)
         """The items that are too thin for the grid. Bounds count all their pieces."""
-        self.exact_grid = bool((self._table.grid.steps == 1).all())
+        self.real = not relaxed or bool((self._table.grid.steps == 1).all())
+        """Whether the unlimited patterns fit their sheets."""
 
     def set_values(self, values: Floats) -> None:
         self._values = values
@@ -37,7 +41,7 @@ class Pricer:
         return min(staged + self._off_grid(stock), float(taken @ (self._values / problem.areas)[order]))
 
     def unlimited(self, stock: int) -> list[Layout]:
-        """The dynamic program's patterns. They may exceed demands, and fit only if the grid is exact."""
+        """The dynamic program's patterns. They may exceed the demands."""
         problem, layouts = self.problem, []
         for axis in problem.axes:
             layouts.append(problem.layout(stock, axis, self._table.rows(axis, problem.rooms[stock])))

@@ -29,7 +29,7 @@ class Layout:
 
     @property
     def counts(self) -> Ints:
-        return np.frombuffer(self.key, np.int16).astype(np.int64)
+        return np.frombuffer(self.key, np.int32).astype(np.int64)
 
 
 Stacks = dict[Layout, int]
@@ -73,7 +73,7 @@ class Problem:
     def layout(self, stock: int, axis: int, rows: Ints | None = None) -> Layout:
         rows = np.zeros((0, 2), np.int64) if rows is None else rows
         counts = np.bincount(rows[:, tree.SHAPE] >> 1, minlength=len(self.areas))
-        return Layout(stock, counts.astype(np.int16).tobytes(), axis, rows, float(counts @ self.areas))
+        return Layout(stock, counts.astype(np.int32).tobytes(), axis, rows, float(counts @ self.areas))
 
     def without(self, layout: Layout, gone: np.ndarray) -> Layout:
         """The layout without the rows in a mask."""

@@ -32,14 +32,14 @@ class Relaxation:
     """Rows are the demands, then the stocks. `work[t]` is what exact pricing may spend on stock t.
 
     Where that is 0, the dynamic program prices alone, and its patterns may exceed the demands.
+    With `primal`, every column can be cut, and the cuts prove nothing.
     """
 
-    def __init__(self, builder: Builder, layouts: list[Layout]) -> None:
+    def __init__(self, builder: Builder, layouts: list[Layout], primal: bool = False) -> None:
         self.problem, self._builder = builder.problem, builder
         problem, self._items = self.problem, len(builder.problem.demands)
-        self.pricer = Pricer(problem)
-        prices = np.array(problem.costs) + np.array(problem.setups) / problem.max_stack
-        self.prices = prices
+        self.pricer = Pricer(problem, relaxed=not primal)
+        self.prices = prices = np.array(problem.costs) + np.array(problem.setups) / problem.max_stack
         """The least that a sheet costs."""
         self._weights = np.maximum(prices / prices.max(), 1e-4) if prices.any() else np.ones(len(prices))
         self.work = np.zeros(len(prices), np.int64)
@@ -51,9 +51,9 @@ class Relaxation:
             lp.addCol([(self._items + stock, 1)], obj=weight)
         for item in range(self._items):
             lp.addCol([(item, 1)], obj=SHORTAGE_COST)
-        for larger, smaller in self._exchanges():
+        for larger, smaller in () if primal else self._exchanges():
             lp.addCol([(larger, -1), (smaller, 1)])
-        self._known: set[Layout] = set()
+        self._columns: dict[tuple[Layout, bool], int] = {}
         self._unreal: list[list[int]] = [[] for _ in prices]
         for layout in layouts:
             self._add(layout, real=True)
@@ -71,9 +71,9 @@ class Relaxation:
         return np.argwhere(holds & (holds.astype(np.float32) @ holds == 0)).tolist()
 
     def _add(self, layout: Layout, real: bool) -> bool:
-        if layout in self._known:
+        if (layout, real) in self._columns:
             return False
-        self._known.add(layout)
+        self._columns[layout, real] = self._lp.ncols()
         if not real:
             self._unreal[layout.stock].append(self._lp.ncols())
         counts = layout.counts
@@ -85,6 +85,14 @@ class Relaxation:
         self.work[stock] = work
         for column in self._unreal[stock]:
             self._lp.chgBound(column, 0, 0 if work else self._lp.infinity())
+
+    def solution(self) -> list[tuple[Layout, float]]:
+        """The layouts that the LP uses, with their amounts."""
+        self._lp.solve(dual=False)
+        if not self._lp.isOptimal():
+            return []
+        amounts = self._lp.getPrimal()
+        return [(layout, amounts[k]) for (layout, _), k in self._columns.items() if amounts[k] > TOLERANCE]
 
     def added_cost(self, cut: Cut, given: Ints) -> float:
         """The cut's bound on the LP's objective."""
@@ -142,8 +150,8 @@ class Relaxation:
                 changed = True
             for layout in pricer.unlimited(stock):
                 within = problem.trimmed(layout, problem.demands)
-                if pricer.exact_grid:
+                if pricer.real:
                     self._builder.keep(within)
-                real = pricer.exact_grid and within is layout
+                real = pricer.real and within is layout
                 changed |= layout.counts @ duals > floor and self._add(layout, real)
         return Cut(values, ceilings), changed

@@ -63,3 +63,11 @@ def ruin_and_merge(state: State, _share: float, random: Generator) -> State:
         remaining -= stacks[-1][1] * counts
         left[layout.stock] -= stacks[-1][1]
     return State(state.problem, stacks, remaining)
+
+
+def small_stacks(state: State, count: int, random: Generator) -> State:
+    """Beyond the thesis: remove `count` whole stacks, more often those that hold little for their cost."""
+    stacks, problem = list(state.stacks.items()), state.problem
+    prices = np.array([problem.cost([(layout.stock, n)]) / (layout.area * n) for layout, n in stacks])
+    kept = np.argsort(prices * random.lognormal(0, 0.3, len(stacks)))[:-count]
+    return State(problem, [stacks[k] for k in kept])

@@ -15,6 +15,7 @@ from bnp.sheets.guillotine.fill import AVERAGE_AREA, CRITICAL_FIT, NAIVE
 from bnp.sheets.guillotine.merge import Merger
 from bnp.sheets.guillotine.pricer import Pricer
 from bnp.sheets.guillotine.problem import Problem
+from bnp.sheets.guillotine.relaxation import Relaxation
 from bnp.sheets.guillotine.repack import repack
 from bnp.sheets.guillotine.squeeze import squeeze
 from bnp.sheets.guillotine.state import State
@@ -32,6 +33,9 @@ NEIGHBOURHOODS = (
 )
 BEAM_WIDTH = 10
 CORRECTIONS = 5
+SHARES = {"vns": 1, "restack": 0.5, "repack": 8}
+SHARES_WITH_SETUPS = {"vns": 0.3, "hybrid": 2, "restack": 4, "repack": 0.5}
+HIGH_DEMAND = 3
 
 
 class Search:
@@ -94,7 +98,24 @@ class Search:
         )
 
     def hybrid(self) -> None:
-        self.step("hybrid", lambda: self.merger.hybrid(self.run.limit))
+        self.step("hybrid", lambda: self.merger.hybrid(State(self.problem), self.run.limit))
+
+    def restack(self) -> None:
+        """The hybrid on the pieces of a few stacks."""
+        start = ruin.small_stacks(self.best, int(self.random.integers(2, 10)), self.random)
+        self.step("restack", lambda: self.merger.hybrid(start, self.run.limit))
+
+    def rounded_lp(self, limit: Limit) -> State:
+        """The LP's amounts rounded down, and the rest by the hybrid. It is good where demands are high."""
+        problem, lp = self.problem, Relaxation(self.builder, list(self.best.stacks), primal=True)
+        lp.strongest_cut(0 * problem.available, area_cut(problem), 1e-3, limit)
+        stacks, remaining, left = [], problem.demands.copy(), problem.available.copy()
+        for layout, amount in sorted(lp.solution(), key=lambda use: -use[1]):
+            if copies := min(int(amount + 1e-6), int(left[layout.stock])):
+                stacks.append((problem.trimmed(layout, remaining // copies), copies))
+                remaining -= copies * stacks[-1][0].counts
+                left[layout.stock] -= copies
+        return self.merger.hybrid(State(problem, stacks), self.run.limit)
 
     def repack(self) -> None:
         def neighbour() -> State:
@@ -131,9 +152,11 @@ def auto(instance: Instance, run: Run) -> None:
     search.construct(run.limit.share(0.04, 1))
     if run.done:
         return
+    if search.problem.demands.mean() >= HIGH_DEMAND:
+        search.step("rounding", partial(search.rounded_lp, run.limit.share(0.15, 5)))
     bound = Bound(run, search.builder, list(search.best.stacks))
     setups = any(search.problem.setups)
-    shares = {"vns": 1.0, "hybrid": 4, "repack": 1} if setups else {"vns": 1, "hybrid": 0.5, "repack": 8}
+    shares = SHARES_WITH_SETUPS if setups else SHARES
 
     def prove(limit: Limit) -> State | None:
         state, proven = close(bound, run.cost, limit)
@@ -149,12 +172,12 @@ def auto(instance: Instance, run: Run) -> None:
         with run.timed("bound"):
             bound.improve(limit.share(0.1 if setups else 0.35))
         search.step("enumeration", partial(prove, limit.share(0.15)))
-        merge(400, limit.share(0.1))
+        merge(400, limit.share(0.03 if setups else 0.1))
         search.take_turns(shares, limit.share(0.6))
         search.step("enumeration", partial(prove, limit.share(0.4)))
         if setups:
             search.step("pilot", partial(search.merger.pilot, limit.share(0.3)))
-        merge(1000, limit.share(0.6))
+        merge(1000, limit.share(0.2 if setups else 0.6))
         search.take_turns(shares, limit)
 
 
@@ -164,7 +187,7 @@ def warm_up() -> None:
     search.step("construction", lambda: search.builder.complete(search.best, DYNAMIC, 1, Limit()))
     stacks = list(search.best.stacks.items())
     squeeze(search.problem.forest(stacks), search.best.remaining, search.problem.areas, 1, 1.0, True, 0)
-    search.merger.hybrid(Limit())
+    search.merger.hybrid(State(search.problem), Limit())
     pricer = Pricer(search.problem)
     pricer.set_values(search.problem.areas)
     pricer.search(0, 0, 100)

@@ -85,8 +85,9 @@ class Table:
         if level == self.stages:
             return [(choices[along] - 1, level)] if choices[along] else []
         rows: list[tuple[int, int]] = []
+        children: dict[int, list[tuple[int, int]]] = {}
         while size := choices[along]:
-            child = self._trace(level + 1, 1 - axis, size, across)
+            child = children[size] = children.get(size) or self._trace(level + 1, 1 - axis, size, across)
             rows += [(child[0][0], level + bool(rows)), *child[1:]]
             along = self.grid.below[axis, points[along] - points[size]]
         return rows
