@@ -17,8 +17,8 @@ from bnp.sheets.stripes.relaxation import Relaxation
 from pricing.compiled import Ints
 
 GAP = 1e-3
-ATTEMPTS = ((60, 2), (250, 10), (1000, 100))
-"""How many sheets the MIP sees, and how far it may fall below the LP's amounts."""
+ATTEMPTS = ((60, 2, 0), (250, 10, 0), (0, 10, 4), (0, 100, 12), (1000, 100, 0))
+"""The MIP's sheets beyond the LP's, how far it may fall below the LP, and its small sheets for each item."""
 MAX_EXACT_SHEETS = 3000
 MAX_EXACT_DEMAND = 10_000
 """Beyond it, SCIP's tolerances are too wide for a proof."""
@@ -81,13 +81,24 @@ class _Part:
         problem, lp = self._problem, self._lp
         usable = np.flatnonzero((problem.counts(lp.sheets) <= problem.most).all(axis=1))
         ranked = usable[np.lexsort((lp.reduced_costs()[usable], lp.amounts[usable] <= 1e-9))]
-        for number, (size, margin) in enumerate(ATTEMPTS):
+        for number, (size, margin, small) in enumerate(ATTEMPTS):
             if self.bound >= self._run.cost * (1 - GAP) or limit.reached:
                 return
             chosen = ranked[: size + np.count_nonzero(lp.amounts > 1e-9)]
+            if small:
+                if self._run.plan is not None:
+                    continue
+                chosen = np.append(chosen, self._small_sheets(usable, small))
             base = np.maximum(0, lp.amounts[chosen] - margin).astype(np.int64)
             sheets, firsts = np.unique(lp.sheets[chosen], axis=0, return_index=True)
             self._partition(sheets, base[firsts], limit.share(1 / (len(ATTEMPTS) - number)), GAP / 2)
+
+    def _small_sheets(self, usable: Ints, each: int) -> Ints:
+        """For each item, the sheets with the fewest pieces. They can meet demands that leave no slack."""
+        counts = self._problem.counts(self._lp.sheets[usable])
+        counts, firsts = np.unique(counts, axis=0, return_index=True)
+        order = np.argsort(counts.sum(axis=1) + (counts > 0).sum(axis=1), kind="stable")
+        return usable[firsts[np.concatenate([order[column > 0][:each] for column in counts[order].T])]]
 
     def close(self, limit: Limit) -> None:
         """Solve the MIP over all sheets, if they are few."""
