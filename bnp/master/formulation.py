@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import le
 from typing import NamedTuple
 
 import numpy as np
@@ -99,9 +100,7 @@ class Formulation:
             column.multiplicity in self.span
             and self.instance.load(column.counts)
             >= self.min_loads[self.level(column.multiplicity, column.stock)]
-            and all(
-                column.multiplicity * a <= d for a, d in zip(column.counts, self.instance.most, strict=True)
-            )
+            and all(map(le, [column.multiplicity * a for a in column.counts], self.instance.most))
         )
 
     def node(self, columns: Sequence[Column], values: Floats, depth: int = 0) -> Node:

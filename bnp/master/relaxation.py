@@ -1,6 +1,7 @@
 """The master's LP outside a search tree, for the root and for dives."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
@@ -71,7 +72,7 @@ class Relaxation:
         self.columns.update(dict.fromkeys(new))
         self.stage.run.columns += len(new)
         formulation, batch = self.formulation, as_arrays(new, len(self.formulation.widths))
-        entries = [_sparse(line) for line in self.matrix.coefficients(*batch)]
+        entries = _sparse(self.matrix.coefficients(*batch))
         self._density = sum(map(len, entries)) / len(new) / len(self.matrix.rows)
         costs = formulation.costs[formulation.level(batch.multiplicities, batch.stocks)]
         self._lp.addCols(entries, (costs / formulation.scale).tolist())
@@ -80,9 +81,10 @@ class Relaxation:
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         for row in rows:
-            line = row.coefficients(self.formulation.widths, *self._batch)
+            line = row.coefficients(self.formulation.widths, *self._batch) if self.columns else None
+            entries = [] if line is None else _sparse(line[None], self._artificials)[0]
             excuse = [(0, -1.0 if row.lower == -np.inf else 1.0)] if self._artificials else []
-            self._lp.addRow(excuse + _sparse(line, self._artificials), *self._sides(row.lower, row.upper))
+            self._lp.addRow(excuse + entries, *self._sides(row.lower, row.upper))
         self._use([*self.matrix.rows, *(TabulatedRow(row, self.formulation) for row in rows)])
 
     def drop_idle_cuts(self) -> None:
@@ -180,6 +182,10 @@ class Relaxation:
         return max(lower, -self._lp.infinity()), min(upper, self._lp.infinity())
 
 
-def _sparse(line: Floats, offset: int = 0) -> list[tuple[int, float]]:
-    places = np.flatnonzero(line)
-    return list(zip((places + offset).tolist(), line[places].tolist(), strict=True))
+def _sparse(lines: Floats, offset: int = 0) -> list[list[tuple[int, float]]]:
+    """The (place, value) pairs of each line."""
+    line, place = lines.nonzero()
+    entries = list(zip((place + offset).tolist(), lines[line, place].tolist(), strict=True))
+    return [
+        entries[start:end] for start, end in pairwise(np.searchsorted(line, range(len(lines) + 1)).tolist())
+    ]

@@ -1,7 +1,7 @@
 """The portfolio: every solver that the instance's size admits, sharing plans and bounds."""
 
 from collections.abc import Generator
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from bnp.search.inspection import solver as inspection
 from bnp.stage import Stage, Steps
 from bnp.team import Team
 from pricing import Floats
+
+HEAD_START = 0.002
 
 
 def assemble(team: Team) -> None:
@@ -58,21 +60,44 @@ def _add_regrouping(team: Team) -> None:
 
 
 def _rolls(team: Team) -> Steps:
-    root = yield from branch_and_price.root_of(team.stage)
-    if not team.stage.stopped:
+    stage = team.stage
+
+    def pass_on(part: Stage, source: str) -> None:
+        if part.plan:
+            stage.offer(part.plan, source)
+
+    rolls = min(int(stage.bound) // stage.roll_cost, stage.enough_rolls)
+    yield from _head_start(stage.part(stage.instance, setup_cost=1, max_rolls=rolls, on_change=pass_on))
+    if stage.stopped:
+        return
+    root = yield from branch_and_price.root_of(stage)
+    if not stage.stopped:
         branch_and_price.add_dives(team, root)
         team.add("lp-tree", _lp_trees(team, root), delay=0.1)
 
 
 def _patterns(team: Team) -> Steps:
     stage = team.stage
+    if stage.roll_duals is None:
+        yield from _head_start(stage)
+        if stage.stopped:
+            return
     duals = yield from _roll_duals(stage)
     team.add("profile-search", profile.profile_search(stage, duals), partial(_profile_share, stage))
     if stage.setup_cost and not stage.roll_cost:
         steps = neighbourhood.neighbourhood_search(stage, duals)
-        team.add(neighbourhood.NAME, steps, partial(_neighbourhood_share, stage), heuristic=True)
+        team.add(neighbourhood.NAME, steps, partial(_neighbourhood_share, stage), heuristic=True, delay=0.004)
     if Formulation.fits(stage):
         team.add("lp-tree", _lp_trees(team, None), partial(_tree_share, stage), delay=0.02)
+
+
+def _head_start(stage: Stage) -> Steps:
+    """Where few patterns suffice, the profile search is done sooner than an LP."""
+    budget = HEAD_START
+    for effort in profile.profile_search(stage) if stage.run.enabled("profile-search") else ():
+        yield effort
+        if (budget := budget - effort) < 0:
+            return
 
 
 def _profile_share(stage: Stage) -> float:
@@ -128,6 +153,7 @@ def _lp_trees(team: Team, root: Relaxation | None) -> Steps:
     team.add(SOURCE, tree.steps(), partial(_tree_share, stage))
 
 
+@cache
 def _warm_up() -> None:
     pricing.warm_up()
     profile.warm_up()

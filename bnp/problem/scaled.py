@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
+from operator import mul
 from typing import NamedTuple
 
 UNLIMITED = 2**62
@@ -114,7 +115,7 @@ class ScaledInstance:
         return range(len(self.widths))
 
     def load(self, counts: Iterable[int]) -> int:
-        return sum(width * count for width, count in zip(self.widths, counts, strict=True))
+        return sum(map(mul, self.widths, counts))
 
     def made(self, columns: Iterable[Column]) -> list[int]:
         """The pieces that the columns cut, by item."""
@@ -144,7 +145,8 @@ class ScaledInstance:
         """Whether a column is well formed and its pattern valid."""
         numbers = (column.multiplicity - 1, *column.counts, *column.recourse)
         return (
-            all(number >= 0 and number == int(number) for number in numbers)
+            min(numbers) >= 0
+            and numbers == tuple(map(int, numbers))
             and len(column.recourse) == len(self.scenarios)
             and self.allows(tuple(map(int, column.counts)), column.stock)
         )

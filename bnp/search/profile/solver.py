@@ -44,7 +44,7 @@ def profile_search(stage: Stage, duals: Floats | None = None) -> Steps:
     swept, walked = _new_search(stage, duals), _new_search(stage, duals)
     tasks = []
     if stage.roll_cost == 0:
-        bounds = bound_largest(_new_search(stage, duals), _limits(stage)[1], (swept, walked))
+        bounds = bound_largest(_new_search(stage, duals), stage.enough_rolls, (swept, walked))
         tasks = [_SideTask(_walks(stage, walked), _WALK_SHARE), _SideTask(bounds, _BOUND_SHARE)]
     for effort in _sweeps(stage, swept):
         yield effort
@@ -71,10 +71,7 @@ def _new_search(stage: Stage, duals: Floats | None) -> Search:
 
 def _limits(stage: Stage) -> tuple[int, int]:
     """The most patterns and rolls that an optimal plan needs."""
-    instance = stage.instance
-    rolls = min(sum(instance.demands), instance.total_load // max(1, instance.min_load))
-    if stage.max_rolls is not None:
-        rolls = min(rolls, stage.max_rolls)
+    instance, rolls = stage.instance, stage.enough_rolls
     # With more patterns, two subsets of them have equal size and equal pieces. Shifting rolls from one
     # to the other then removes a pattern.
     patterns = min(rolls, math.prod(count + 1 for count in (rolls, *instance.demands)).bit_length() - 1)
@@ -105,7 +102,7 @@ def _sweeps(stage: Stage, search: Search) -> Steps:
 
 def _roll_range(stage: Stage, patterns: int, ceiling: int) -> tuple[int, int]:
     """The rolls with which a plan costs at least the bound, less than the best and at most the ceiling."""
-    _, most = _limits(stage)
+    most = stage.enough_rolls
     setup = stage.setup_cost * patterns
     low, high = int(min(stage.bound, ceiling + 1)) - setup, int(min(stage.best - 1, ceiling)) - setup
     if stage.roll_cost == 0:
@@ -139,7 +136,7 @@ def _walks(stage: Stage, search: Search) -> Steps:
     search.seed = stage.run.random(NAME).integers(1 << 62)
     search.noise = 1
     for patterns in _walk_levels(stage):
-        prepare(search, patterns, 0, _limits(stage)[1])
+        prepare(search, patterns, 0, stage.enough_rolls)
         if not start_walk(search):
             yield _LONGEST_STEP / WORK_PER_SECOND
             continue
