@@ -17,7 +17,7 @@ from bnp.sheets.stripes.relaxation import Relaxation
 from pricing.compiled import Ints
 
 GAP = 1e-3
-ATTEMPTS = ((60, 2, 0), (250, 10, 0), (0, 10, 4), (0, 100, 12), (1000, 100, 0))
+ATTEMPTS = ((60, 2, 0), (0, 10, 4), (250, 10, 0), (0, 100, 12), (1000, 100, 0))
 """The MIP's sheets beyond the LP's, how far it may fall below the LP, and its small sheets for each item."""
 MAX_EXACT_SHEETS = 3000
 MAX_EXACT_DEMAND = 10_000
