@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bnp import methods as methods
     from bnp import testing as testing
+    from bnp.exporting import build_model as build_model
+    from bnp.exporting import export as export
     from bnp.formats import read as read
     from bnp.formats import read_all as read_all
     from bnp.inspect_root import RootLp as RootLp
@@ -31,6 +33,7 @@ _HOMES = {
     "PluginError ScaledInstance Scenario Status Stock Tally check_plan",
     "bnp.formats": "read read_all",
     "bnp.solver": "solve",
+    "bnp.exporting": "build_model export",
     "bnp.trade_off": "front",
     "bnp.inspect_root": "RootLp root_lp",
     "bnp.plugins.protocols": "BranchingRule CandidateScore CutSeparator Listener NodeSelection "

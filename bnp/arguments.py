@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 from bnp import methods
 from bnp.methods import Method
-from bnp.problem import InputError, Instance, Plan, Scaling, check_plan
+from bnp.problem import OBJECTIVES, InputError, Instance, Plan, Scaling, check_plan
 from bnp.problem.features import features_of
 from bnp.problem.numbers import exact, truth, whole
 from bnp.problem.result import goals_of
@@ -39,10 +39,10 @@ def thread_count(threads: int | None) -> int:
     return min(cores or 1, 4)
 
 
-def default_objective(instance: Instance) -> str:
-    """Counting rolls would ignore a shortage weight and scenarios."""
+def default_objective(instance: Instance, method: Method | None = None) -> str:
+    """Counting rolls would ignore a shortage weight and scenarios. Otherwise it is the method's first."""
     special = "cost" if instance.scenarios else "trim" if instance.shortage_weight else None
-    return instance.objective or special or "rolls-then-patterns"
+    return instance.objective or special or (method.objectives if method else OBJECTIVES)[0]
 
 
 def require_support(method: Method, objective: str, scaling: Scaling) -> None:

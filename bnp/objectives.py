@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from bnp.decomposition.parts import prepare
 from bnp.methods import Method
-from bnp.problem import Column, Scaling
+from bnp.problem import Column, Costs, InputError, Scaling
+from bnp.settings import Settings
 from bnp.stage import Stage
 from bnp.supervisor import Supervisor
 from bnp.team import Team
@@ -36,6 +37,15 @@ class Outcome:
         return self.bound(goal) >= self.value(goal)
 
 
+def weighted_costs(scaling: Scaling, settings: Settings) -> Costs | None:
+    """With the option `nr2`, one stage in which a pattern outweighs all rolls (Justkowiak's NR2)."""
+    if not settings.options.get("nr2"):
+        return None
+    if settings.objective != "patterns-then-rolls":
+        raise InputError("the option nr2 is for the objective patterns-then-rolls")
+    return Costs.linear(scaling.instance.enough_rolls + 1, 1, len(scaling.instance.stock))
+
+
 class Lexicographic:
     """Minimizes one goal, then the next among the plans that are no worse in the first."""
 
@@ -62,7 +72,11 @@ class Lexicographic:
             if math.isinf(bound):
                 outcome.bounds[first] = bound
                 return
-        self._minimize(first, content_after=FIRST_STAGE_SHARE * supervisor.time_limit if rest else math.inf)
+        if costs := weighted_costs(self._scaling, supervisor.run.settings):
+            self._minimize_both(costs)
+            return
+        share = FIRST_STAGE_SHARE if rest and method.exact else math.inf
+        self._minimize(first, content_after=share * supervisor.time_limit)
         if outcome.plan is None or not rest:
             return
         self._minimize(rest[0], keep=first)
@@ -90,6 +104,22 @@ class Lexicographic:
         if stage.root_bound is not None:
             self.outcome.root_bounds[goal] = stage.root_bound
 
+    def _minimize_both(self, costs: Costs) -> None:
+        scaling, outcome = self._scaling, self.outcome
+        limits = scaling.max_rolls, scaling.max_patterns
+        stage = Stage(
+            scaling.instance,
+            self._supervisor.run,
+            costs=costs,
+            max_rolls=limits[0],
+            max_patterns=limits[1],
+            on_change=self._supervisor.changed,
+        )
+        outcome.plan, bound = self._run(stage)
+        outcome.bounds["patterns"] = bound if math.isinf(bound) else bound // costs.setup
+        if outcome.plan is not None:
+            outcome.bounds["rolls"] = max(bound - costs.setup * outcome.value("patterns"), 0)
+
     def _stage(self, goal: str, keep: str | None = None, any_plan: bool = False) -> Stage:
         scaling = self._scaling
         return Stage(
@@ -105,10 +135,13 @@ class Lexicographic:
     def _run(self, stage: Stage, content_after: float = math.inf) -> tuple[tuple[Column, ...] | None, float]:
         if self.outcome.plan is not None:
             stage.offer(self.outcome.plan, "start")
+        for plan in list(stage.run.pool):
+            stage.offer(plan, self._method.name)
         if self._method.exact:
             prepare(stage)
         team = Team(stage, time_limited=math.isfinite(self._supervisor.time_limit))
-        if not stage.stopped:
+        # A heuristic runs once; a second stage only picks from its pool.
+        if not stage.stopped and (self._method.exact or stage.number == 0):
             self._method.assemble(team)
         self._supervisor.watch(team, content_after)
         return stage.snapshot()

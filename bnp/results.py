@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from bnp.objectives import Outcome
-from bnp.problem import Instance, InvalidPlanError, Result, Status, check_plan
+from bnp.problem import Instance, InvalidPlanError, Plan, Result, Status, check_plan
 from bnp.problem.result import goals_of
 from bnp.supervisor import Supervisor
 
@@ -16,16 +16,14 @@ def result_of(
     """Unless the method is `exact`, the result claims nothing but its plan."""
     run, scaling = supervisor.run, outcome.scaling
     goals = goals_of(run.settings.objective)
-    notes = [supervisor.note]
+    notes, pool = [supervisor.note], list(run.pool)
     found: dict[str, Any] = {"status": Status.UNKNOWN}
     if exact and math.isinf(outcome.bound(goals[0])):
         found["status"] = Status.INFEASIBLE
     elif exact:
         found |= _bounds(instance, outcome, goals)
     if outcome.plan is not None:
-        plan = scaling.plan(outcome.plan)
-        if faults := check_plan(instance, plan):
-            raise InvalidPlanError(f"the checker rejects the solver's plan: {'; '.join(faults)}")
+        plan = _checked(instance, scaling.plan(outcome.plan))
         unproven = [goal for goal in goals if not (exact and outcome.proven(goal))]
         notes[:0] = [f"the {'number of ' * goal.endswith('s')}{goal} is unproven" for goal in unproven]
         status = Status.FEASIBLE if unproven else Status.OPTIMAL
@@ -42,8 +40,15 @@ def result_of(
         interrupted=supervisor.interrupted,
         statistics={name: replace(tally) for name, tally in sorted(run.statistics.copy().items())},
         details=run.details.copy(),
+        pool=tuple(_checked(instance, scaling.plan(plan)) for plan in pool) if len(pool) > 1 else (),
         history=tuple(supervisor.history),
     )
+
+
+def _checked(instance: Instance, plan: Plan) -> Plan:
+    if faults := check_plan(instance, plan):
+        raise InvalidPlanError(f"the checker rejects the solver's plan: {'; '.join(faults)}")
+    return plan
 
 
 def _bounds(instance: Instance, outcome: Outcome, goals: tuple[str, ...]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from bnp.problem import ScaledInstance, Tally
+from bnp.problem import Column, ScaledInstance, Tally
 from bnp.settings import Settings
 from pricing import Floats
 
@@ -23,6 +23,8 @@ class Run:
         self.nodes = self.columns = self.cuts = 0
         self.details: dict[str, float] = {}
         """What a method reports about itself in the result."""
+        self.pool: dict[tuple[Column, ...], None] = {}
+        """The plans that a heuristic has kept, whether or not they are the best."""
         self.roll_duals: dict[ScaledInstance, Floats] = {}
         self.stage_numbers = itertools.count()
         self.events: queue.SimpleQueue[object] = queue.SimpleQueue()

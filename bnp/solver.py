@@ -49,7 +49,7 @@ def solve(
     """Find a plan and prove a bound. At a limit or on Ctrl-C, return the best so far.
 
     objective: "rolls-then-patterns", "patterns", "patterns-then-rolls", "rolls", "trim" or "cost"; by
-        default the instance's, or else the first.
+        default the instance's, or else the method's first.
     time_limit: seconds, not counting the loading or compiling of kernels.
     memory_limit: megabytes (2²⁰ bytes) of resident memory of the whole process.
     threads: one per core, up to 4, by default. With 1, the search depends on `seed` alone.
@@ -67,7 +67,7 @@ def solve(
     """
     chosen = methods.get(method)
     settings = Settings(
-        objective=objective or arguments.default_objective(instance),
+        objective=objective or arguments.default_objective(instance, chosen),
         time_limit=arguments.limit(time_limit, "time limit", "seconds"),
         memory_limit=arguments.limit(memory_limit, "memory limit", "megabytes"),
         seed=whole(seed, "seed"),

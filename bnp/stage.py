@@ -126,6 +126,12 @@ class Stage:
             self._changed(source)
         return True
 
+    def keep(self, columns: Sequence[Column], source: str) -> None:
+        """Offer a plan, and hold it for later stages and the result's pool."""
+        self.offer(columns, source)
+        if self._within_limits(plan := merge_columns(columns)):
+            self.run.pool[plan] = None
+
     def prove(self, bound: float, source: str) -> None:
         """Record that no plan cheaper than the best costs less than `bound`, an integer or infinity."""
         with self._lock:

@@ -5,16 +5,21 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
+from typing import Any
 
+from bnp.plugins.importing import find_attribute
 from bnp.problem import OBJECTIVES, InputError
 from bnp.problem.features import LIMITS
 from bnp.settings import Option
+from bnp.stage import Stage
 from bnp.team import Team
 
 BUILT_IN = [
     "bnp.methods.auto",
     "bnp.methods.branch_and_price",
     "bnp.methods.profile_search",
+    "bnp.compact.methods",
+    "bnp.baselines.methods",
 ]
 """Modules with a tuple `METHODS`. They are imported in this order, and only until a method is found."""
 
@@ -39,9 +44,16 @@ class Method:
     """Names from `bnp.problem.features`. An instance with any other is refused."""
     options: Mapping[str, Option] = field(default_factory=dict)
     """Its own parameters with their defaults. Solvers find the values in `run.settings.options`."""
+    model: Callable[[Stage], Any] | None = None
+    """Makes the `bnp.compact.program.Program` of a stage, if the method is one integer program."""
 
 
 def get(name: str) -> Method:
+    """A registered method, or the `Method` at "file.py:NAME" or "module:NAME"."""
+    if ":" in name:
+        if not isinstance(found := find_attribute(name), Method):
+            raise InputError(f"{name} is no bnp.methods.Method")
+        return found
     for method in _methods():
         if method.name == name:
             return method

@@ -13,6 +13,8 @@ from bnp.master.formulation import Formulation
 from bnp.master.relaxation import Relaxation
 from bnp.master.tree import BestBound, DepthFirst
 from bnp.methods import Method, branch_and_price
+from bnp.problem import InputError
+from bnp.problem.features import LIMITS, VARIANTS
 from bnp.search import profile, profile_probe
 from bnp.search.inspection import solver as inspection
 from bnp.stage import Stage, Steps
@@ -24,7 +26,9 @@ HEAD_START = 0.002
 
 def assemble(team: Team) -> None:
     stage = team.stage
-    if stage.run.settings.steers_tree:
+    if stage.instance.scenarios:
+        _scenarios(team)
+    elif stage.run.settings.steers_tree:
         branch_and_price.assemble(team)  # the compiled searches cannot call plug-ins
     elif not stage.plain:
         _variant(team)
@@ -35,6 +39,15 @@ def assemble(team: Team) -> None:
     elif Formulation.fits(stage):
         team.add("root-lp", _rolls(team))
         team.add(sequential.NAME, sequential.value_correction(stage), 0.5, heuristic=True, delay=0.02)
+
+
+def _scenarios(team: Team) -> None:
+    """A pattern's rolls in each scenario do not fit into a column, so the master cannot hold them."""
+    from bnp.compact import enumeration, solving
+
+    if team.stage.run.settings.steers_tree:
+        raise InputError("with scenarios there is no search tree for plug-ins to steer")
+    team.add(solving.SOURCE, solving.steps_of(enumeration.Enumeration, team.stage))
 
 
 def _variant(team: Team) -> None:
@@ -168,6 +181,6 @@ METHOD = Method(
     assemble=assemble,
     warm_up=_warm_up,
     branches=True,
-    supports=branch_and_price.METHOD.supports,
+    supports=(*LIMITS, *VARIANTS),
 )
 METHODS = (METHOD,)

@@ -81,6 +81,8 @@ class Result:
     statistics: Mapping[str, Tally] = field(default_factory=dict)
     details: Mapping[str, float] = field(default_factory=dict)
     """Figures that a method reports about itself, such as the size of its model."""
+    pool: tuple[Plan, ...] = ()
+    """The checked plans of a heuristic that makes several."""
     history: tuple[Progress, ...] = ()
     """Every improvement of the plan or the bound."""
 

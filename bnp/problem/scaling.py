@@ -87,7 +87,9 @@ class Scaling:
             return Costs(goal=goal, rolls=(1,) * types, unit=Fraction(self.step))
         price = {stock.width: stock.width if goal == "trim" else stock.cost for stock in stated.stock}
         rolls = [self.step * Fraction(price[width]) for width in self.stock_widths]
-        recourse = [[Fraction(s.probability) * cost for cost in rolls] for s in stated.scenarios]
+        recourse = [
+            [Fraction(s.probability) * cost for cost in rolls] for s in stated.scenarios if goal == "cost"
+        ]
         setup = Fraction(stated.setup_cost if goal == "cost" else 0)
         curves = [self._curve(goal, item) for item in self.instance.items_by_width()]
         slopes = [slope for curve in curves for _, slope in curve]

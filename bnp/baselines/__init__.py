@@ -1,0 +1,1 @@
+"""The papers' heuristics, for comparison; see docs/baselines.md."""
