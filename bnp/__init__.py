@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bnp import methods as methods
+    from bnp import plots as plots
     from bnp import testing as testing
     from bnp.exporting import build_model as build_model
     from bnp.exporting import export as export
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from bnp.plugins.events import SearchTree as SearchTree
     from bnp.plugins.protocols import *  # noqa: F403
     from bnp.problem import *  # noqa: F403
+    from bnp.proof.verifier import verify as verify
     from bnp.solver import solve as solve
     from bnp.trade_off import front as front
 
@@ -34,6 +36,7 @@ _HOMES = {
     "bnp.formats": "read read_all",
     "bnp.solver": "solve",
     "bnp.exporting": "build_model export",
+    "bnp.proof.verifier": "verify",
     "bnp.trade_off": "front",
     "bnp.inspect_root": "RootLp root_lp",
     "bnp.plugins.protocols": "BranchingRule CandidateScore CutSeparator Listener NodeSelection "
@@ -44,7 +47,7 @@ _HOMES = {
     "bnp.master.node": "Node",
     "bnp.master.rows": "Branch Columns Row",
 }
-_MODULES = ("methods", "testing")
+_MODULES = ("methods", "plots", "testing")
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = sorted(_HOME_OF)
 

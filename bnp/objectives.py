@@ -41,8 +41,8 @@ def weighted_costs(scaling: Scaling, settings: Settings) -> Costs | None:
     """With the option `nr2`, one stage in which a pattern outweighs all rolls (Justkowiak's NR2)."""
     if not settings.options.get("nr2"):
         return None
-    if settings.objective != "patterns-then-rolls":
-        raise InputError("the option nr2 is for the objective patterns-then-rolls")
+    if settings.objective != "patterns-then-rolls" or settings.certify:
+        raise InputError("the option nr2 is for the objective patterns-then-rolls, without a certificate")
     return Costs.linear(scaling.instance.enough_rolls + 1, 1, len(scaling.instance.stock))
 
 
@@ -137,7 +137,7 @@ class Lexicographic:
             stage.offer(self.outcome.plan, "start")
         for plan in list(stage.run.pool):
             stage.offer(plan, self._method.name)
-        if self._method.exact:
+        if self._method.exact and not stage.run.settings.certify:
             prepare(stage)
         team = Team(stage, time_limited=math.isfinite(self._supervisor.time_limit))
         # A heuristic runs once; a second stage only picks from its pool.

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Run:
         """What a method reports about itself in the result."""
         self.pool: dict[tuple[Column, ...], None] = {}
         """The plans that a heuristic has kept, whether or not they are the best."""
+        self.proofs: list[dict[str, Any]] = []
+        """The refutations that a certificate can draw on."""
         self.roll_duals: dict[ScaledInstance, Floats] = {}
         self.stage_numbers = itertools.count()
         self.events: queue.SimpleQueue[object] = queue.SimpleQueue()

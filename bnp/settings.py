@@ -18,6 +18,7 @@ class Settings:
     memory_limit: float = math.inf
     seed: int = 0
     threads: int = 1
+    certify: bool = False
     disable: Collection[str] = ()
     options: Mapping[str, Option] = field(default_factory=dict)
     branching: Sequence[protocols.BranchingRule] | None = None

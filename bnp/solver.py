@@ -35,6 +35,7 @@ def solve(
     disable: Collection[str] = (),
     options: Mapping[str, Option] | None = None,
     explain: bool = True,
+    certify: bool = False,
     branching: Sequence[protocols.BranchingRule | str] | None = None,
     score: protocols.CandidateScore | str | None = None,
     cuts: Sequence[protocols.CutSeparator | str] = (),
@@ -57,6 +58,7 @@ def solve(
     disable: names from `bnp.methods.components()`.
     options: the method's own parameters.
     explain: whether to spend up to ten seconds on why an infeasible instance is so.
+    certify: prove bounds by certifiable steps only, and return the proof as the result's `certificate`.
     branching, score, node_selection: plug-ins in place of the built-in ones. Arc branching takes over where
         the rules find nothing. A plug-in is an object, a class, "file.py:Name", "module:Name" or a name.
     cuts, heuristics, pricing: plug-ins besides the built-in ones. With any of these six, `auto` is
@@ -72,6 +74,7 @@ def solve(
         memory_limit=arguments.limit(memory_limit, "memory limit", "megabytes"),
         seed=whole(seed, "seed"),
         threads=arguments.thread_count(threads),
+        certify=bool(certify),
         disable=arguments.components(disable),
         options=arguments.options_for(chosen, options or {}),
         branching=None if branching is None else load_all(branching, "branching"),
@@ -89,6 +92,11 @@ def solve(
     start = arguments.checked_start(instance, start, on_message)
     scaling = Scaling(instance)
     arguments.require_support(chosen, settings.objective, scaling)
+    if certify:
+        from bnp.proof.certificate import certificate_of
+        from bnp.proof.certifier import certifying
+
+        chosen = certifying(chosen, instance, settings.objective)
     with event.install_listener("numba:compile", _CompileNotice(on_message)):
         chosen.warm_up()
 
@@ -108,6 +116,8 @@ def solve(
     except KeyboardInterrupt:
         supervisor.interrupted = True
     result = result_of(instance, search.outcome, supervisor, method, chosen.exact)
+    if certify:
+        result = replace(result, certificate=certificate_of(instance, result, list(supervisor.run.proofs)))
     if result.status == Status.INFEASIBLE and explain:
         reason = why_infeasible(instance, supervisor.run.remaining, method == "auto")
         return replace(result, message=reason, seconds=supervisor.run.seconds)

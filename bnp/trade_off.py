@@ -28,6 +28,8 @@ def front(instance: Instance, *, time_limit: float | None = None, **settings: An
         seconds = -math.inf if result.interrupted else seconds - result.seconds
         return result
 
+    if (start := settings.pop("start", None)) is not None:
+        instance = replace(instance, start=arguments.checked_start(instance, start, None))
     points = [point("rolls-then-patterns", instance, SHARES)]
     if points[0].status == Status.UNKNOWN and seconds > 0:
         points = [point("rolls-then-patterns", instance, 1)]

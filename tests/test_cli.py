@@ -184,10 +184,10 @@ def test_an_interrupted_solve_is_printed_and_the_rest_skipped(run, monkeypatch):
 
 
 def test_ctrl_c_outside_a_solve_ends_quietly(run, monkeypatch):
-    def interrupt(path):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Path, "read_bytes", interrupt)
+    monkeypatch.setattr("bnp.formats.source.read_bytes", interrupt)
     assert run("solve orders.json") == (130, "", "bnp: interrupted\n")
 
 
@@ -278,6 +278,63 @@ def test_check_needs_to_know_the_instance(run):
     save({"name": "C", "plan": plan})
     assert run("check two.txt result.json")[0] == 2
     assert run("check two.txt two.txt")[0] == 2
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--objective cost --stock 100:10 --stock 70:6:3 --setup-cost 4 --max-stack 3 --shared-settings",
+        "--objective trim --roll-width 100 --overproduction unlimited --surplus-is-waste --min-rolls 7",
+        "--stock stock.csv --underproduction 25% --shortage-weight 0.5 --min-multiplicity 2 --max-patterns 2",
+        "--roll-width 100 --roll-cost 2.5 --method blm --objective patterns-then-rolls --option nr2=true",
+    ],
+)
+def test_variants_from_flags_check_under_the_same_flags(run, flags):
+    Path("stock.csv").write_text("width;cost;available\n100;1,5;\n90;1;2\n")
+    status, out, _ = run(f"solve orders.csv --json --output result.json {flags}")
+    assert (status, results(out)[0]["status"]) == (0, "optimal")
+    status, out, _ = run("check orders.csv result.json")
+    assert status == 0 or run(f"check orders.csv result.json {out.rpartition('pass ')[2]}")[0] == 0
+
+
+def test_orders_of_equal_width_keep_their_names_and_quantities(run):
+    Path("named.csv").write_text("name,width,demand\n=A,45,3\nB,45,5\nC,20,0\n")
+    status, out, _ = run("solve named.csv --roll-width 100 --output r.json --output r.csv")
+    orders = results(Path("r.json").read_text())[0]["orders"]
+    assert [(order["name"], order["produced"]) for order in orders] == [("=A", 3), ("B", 5), ("C", 0)]
+    assert Path("r.csv").read_text().splitlines()[1:] == [
+        "named,1,100,4,,45,2,'=A,3",
+        "named,1,100,4,,45,2,B,5",
+    ]
+    assert (status, "5 from #1" in out) == (0, True)
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.csv", "saved.prx"])
+def test_a_saved_plan_is_a_start(run, name):
+    assert run(f"solve orders.json --objective patterns --output {name}")[0] == 0
+    status, out, _ = run(
+        f"solve orders.json --objective patterns --start {name} --output {name} --time-limit 0 --json"
+    )
+    assert (status, results(out)[0]["patterns"]) == (0, 1)
+    assert run(f"solve orders.json --start {name} --max-pieces 1")[0] == 2
+
+
+def test_front_export_and_convert(run):
+    status, out, _ = run("front orders.json --json --output front.svg")
+    assert (status, [(r["rolls"], r["patterns"]) for r in results(out)]) == (0, [(6, 2), (8, 1)])
+    assert "<svg" in Path("front.svg").read_text() and "8 rolls, 1 pattern" in run("front orders.json")[1]
+    assert run("export orders.json --method blm --output model.mps")[0] == 0
+    assert "ENDATA" in Path("model.mps").read_text()
+    assert run("convert orders.json orders.vbp")[0] == 0
+    assert bnp.read("orders.vbp") == bnp.read("orders.json")
+    assert "cannot hold the instance's max_pieces" in run("convert limited.json orders.vbp")[2]
+
+
+def test_a_rule_from_a_file_is_called(run):
+    examples = Path(__file__).parents[1] / "examples"
+    rule = f"{examples}/my_rules.py:WidestOrderFirst"
+    line = f"solve {examples}/orders.csv --roll-width 2500 --json --branching {rule}"
+    assert results(run(line)[1])[0]["statistics"]["WidestOrderFirst"]["calls"] > 0
 
 
 def test_methods_lists_what_solve_accepts(run):

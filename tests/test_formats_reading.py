@@ -1,14 +1,17 @@
 import csv
+import io
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bnp.formats import read, read_all, read_drafts
-from bnp.problem import Cut, InputError, Instance, Order, Pattern, Stock, check_plan
+from bnp import sheets
+from bnp.formats import read, read_all, read_drafts, read_results
+from bnp.problem import Cut, InputError, Instance, Order, Pattern, Scenario, Stock, check_plan
 
 JSON = """{"stock": [{"width": 100}],
  "orders": [
@@ -43,6 +46,12 @@ SAME_ORDERS = {
     "csv": "width,demand\n45.5,3\n20,2\n",
     "csv without header": "45.5, 3\n20, 2",
     "semicolons": 'Qty;"Note, if any";Length (mm)\n3;a, b;45.5\n;;\n2;;20\n',
+    "vbp": "1\n100\n2\n45.5 3\n20 2\n",
+    "mvp": "1\n1\n100 1 -1\n2\n1 3\n45.5\n1 2\n20\n",
+    "decimal commas": "L= 100\nm= 2\n45,50 3\n20,00 2\n",
+    "title and total": "Week 12;;\n;;\n;QTY;Width mm\n;3;45,5\n\n;2;20\nTotal;5;\nSent by the sales office\n",
+    "declared delimiter": "sep=|\nsize|copies\n45.5|3\n20|2\n",
+    "spaces": "# orders\nwidth demand\n45.5  3\n20    2\n",
     "tabs": "45.5\t3\t\n20\t2\t\n",
 }
 
@@ -59,11 +68,75 @@ def file(tmp_path):
 
 @pytest.mark.parametrize("text", SAME_ORDERS.values(), ids=SAME_ORDERS)
 @pytest.mark.parametrize(
-    ("encoding", "newline"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("ascii", "\r")]
+    ("encoding", "newline"),
+    [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("ascii", "\r")],
 )
 def test_formats_are_recognised_by_content(file, text, encoding, newline):
     instance = read(file(text.replace("\n", newline).encode(encoding)), roll_width=100)
     assert replace(instance, name="") == Instance.of(100, [("45.5", 3), (20, 2)])
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "width"),
+    [
+        ('"1,250.5","2,000"', {}, "1250.5"),
+        ("1.250,5;2.000", {}, "1250.5"),
+        ("1 250,5;2\xa0000", {}, "1250.5"),
+        ("1'250;2'000", {}, 1250),
+        ("1.250,2000", {}, "1.25"),
+        ("1,250;2000", {"decimal": "comma"}, "1.25"),
+        ("1,250;2000", {"decimal": "point"}, 1250),
+    ],
+)
+def test_numbers_as_people_spell_them(file, text, settings, width):
+    assert read(file(text), 5000, **settings).orders == (Order(width, 2000),)
+
+
+def test_a_demand_shows_what_a_comma_means(file):
+    assert read(file("1,250;1,500"), 5000).orders == (Order(1250, 1500),)
+
+
+def test_a_code_page_is_assumed_aloud_or_given(file):
+    notes = []
+    (draft,) = read_drafts(file("Größe,4,2".encode("cp1252")))
+    assert draft.instance({"roll_width": 10}, notes.append).orders[0].name == "Größe"
+    assert "--encoding" in notes[0]
+    assert read(file("Бумага,4,2".encode("cp1251")), 10, encoding="cp1251").orders[0].name == "Бумага"
+
+
+def test_columns_for_ranges_and_scenarios(file):
+    text = "width,demand,overproduction,min_demand,scenario 25%,scenario 0.75\n4,10,25%,9,3,\n5,0,,,1,2\n"
+    instance = read(file(text), 10)
+    assert instance.orders == (Order(4, 10, "", 9, 12), Order(5, 0))
+    assert instance.scenarios == (Scenario("0.25", [3, 1]), Scenario("0.75", [0, 2]))
+
+
+def test_packing_solver_items_find_their_bins(tmp_path):
+    (tmp_path / "a_items.csv").write_text("ID,X\n0,4\n1,5\n")
+    (tmp_path / "a_bins.csv").write_text("ID,X,COST,COPIES\n0,10,-1,-1\n1,8,3,2\n")
+    instance = read(tmp_path / "a_items.csv")
+    assert (instance.stock, instance.orders[1]) == ((Stock(10, None, 10), Stock(8, 2, 3)), Order(5, 1, "1"))
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.active.append(["Only a remark"])
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_workbooks(file):
+    rows = [["Week 12"], [], ["Name", "Width", "Qty"], ["A", 0.1 + 0.2, 3], ["B", "20", 2.0]]
+    assert read(file(workbook(a=rows)), 100).orders == (Order("0.3", 3, "A"), Order(20, 2, "B"))
+    two = file(workbook(a=rows, b=[[4, 1], [5, -1]]))
+    with pytest.raises(InputError, match="--worksheet"):
+        read(two, 100)
+    with pytest.raises(InputError, match="line 2: demand must be zero or more"):
+        read(two, 100, worksheet="b")
 
 
 def test_bin_packing_rows_are_single_pieces(file):
@@ -144,7 +217,7 @@ FAULTS = [
     ("'A'\n2\n10\n4 1\n'B'\n1\n10\n4 1\n", 5, "expected order 2 of 2"),
     ("'A'\n1\n10\n4 1\njunk\n", 5, "expected the quoted name"),
     ("4,2\n", None, "--roll-width"),
-    ("width,demand\n", 1, "no orders"),
+    ("width,demand\n", 1, "no rows"),
     ("width,amount due\n4,2\n", 1, "no demand column"),
     ("width,length,qty\n4,5,2\n", 1, "both 'width' and 'length'"),
     ("width,demand\n4,2\n\n1,250,3\n", 4, "3 cells"),
@@ -176,8 +249,18 @@ FAULTS = [
     (PRX + "7\n", 19, "expected the end of the file"),
     (" \n", None, "empty"),
     ("some prose\n", None, "unknown format"),
-    (b"PK\x03\x04\x00\xff", None, "not a text file"),
-    (b"name,width,demand\nGr\xf6\xdfe,4,2\n", 2, "save it as UTF-8"),
+    (b"PK\x03\x04\x00\xff", None, "not a readable xlsx"),
+    (b"\x89PNG\r\n\x1a\n\x00\x00", None, "neither a text file nor"),
+    (b"\xef\xbb\xbfname,width,demand\nGr\xf6\xdfe,4,2\n", 2, "not valid utf-8"),
+    ('width,demand\n4,2\n"1,250",3\n', 3, "--decimal point for 1250, or --decimal comma for 1.250"),
+    ("width;demand\n1.250;3\n", 2, "ambiguous"),
+    ("width;demand\n4,5;3\n4.5;3\n", 3, "does not have a decimal comma, unlike '4,5'"),
+    ("4,2\nwidth,demand\n4,2\n", 2, "numbers above this header"),
+    ("2\n10 10\n1\n4 4 1\n", 1, "one dimension"),
+    ("1\n1\n10 1 -1\n1\n2 3\n4\n5\n", 5, "not 2 options"),
+    ("4,1\n" * 100_001, None, "more than 100,000 lines"),
+    ("[" + "1," * 1_000_001, None, "more than 1,000,000 values"),
+    ("x" * (16 * 2**20 + 1), None, "larger than 16 MB"),
 ]
 
 
@@ -209,6 +292,25 @@ def test_a_damaged_file_is_read_or_refused(tmp_path_factory, text, position, rem
         assert read_all(path, roll_width=100)
     except InputError as error:
         assert error.file == str(path)
+
+
+@given(
+    st.binary(max_size=60) | st.text("01,.;\t\n\"'X=-e#{[ ", max_size=40).map(str.encode),
+    st.integers(0, 9999),
+)
+def test_no_bytes_raise_anything_but_an_input_error(tmp_path_factory, junk, at):
+    path, book = tmp_path_factory.getbasetemp() / "junk", workbook(a=[[4, 2]])
+    for content in (
+        junk,
+        b"width,demand\n" + junk,
+        book[: at % len(book)] + junk + book[at % len(book) + len(junk) :],
+    ):
+        path.write_bytes(content)
+        for reader in (lambda: read_all(path, 100), lambda: read_results(path), lambda: [sheets.read(path)]):
+            try:
+                assert reader()
+            except InputError as error:
+                assert error.file == str(path)
 
 
 def test_examples_are_readable():

@@ -1,19 +1,42 @@
 import json
 import os
+from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from bnp.formats import (
     instance_to_json,
+    instance_to_vbp,
+    limits_of,
+    orders_to_csv,
     plan_table,
+    plan_to_prx,
+    plans_to_csv,
     read,
     read_results,
     require_writable,
     result_to_json,
     write_atomically,
 )
-from bnp.problem import Cut, InputError, Instance, Order, Pattern, Plan, Result, Status, Stock, Tally
+from bnp.problem import (
+    Cut,
+    InputError,
+    Instance,
+    Order,
+    Pattern,
+    Plan,
+    Progress,
+    Result,
+    Scenario,
+    Status,
+    Stock,
+    Tally,
+)
+from tests.variants import variant_instance
 
 FINE = Decimal("33.333333333333333333")
 PLAN = Plan([Pattern(Decimal(100), 2, (Cut(FINE, 3),))])
@@ -34,6 +57,39 @@ def test_instances_round_trip(tmp_path, instance):
     assert read(tmp_path / "instance") == instance
 
 
+NAMES = st.text(st.characters(categories=["L", "N", "P", "S"]) | st.sampled_from("=+-@'\",;#"), max_size=6)
+ORDERS = st.lists(
+    st.builds(Order, st.integers(1, 5000), st.integers(0, 10**6), NAMES), min_size=1, max_size=5
+)
+
+
+@given(st.integers(0, 2**32), ORDERS, st.sampled_from([1, 8, 1000]))
+def test_every_writer_round_trips(tmp_path_factory, seed, orders, divisor):
+    path = tmp_path_factory.getbasetemp() / "written"
+
+    def saved(text):
+        write_atomically(path, text)
+        return path
+
+    varied = replace(variant_instance(seed), name="written")
+    if not varied.shared_settings:
+        varied = replace(varied, scenarios=[Scenario(1, [1] * len(varied.orders))])
+    assert read(saved(instance_to_json(varied))) == varied
+    limits = read_results(saved(result_to_json(Result(status=Status.UNKNOWN), varied)))[0].limits
+    assert limits == limits_of(varied)
+
+    whole = Instance([Stock(5000)], [replace(order, name="") for order in orders], name="written")
+    assert read(saved(instance_to_vbp(whole))) == whole
+    named = replace(whole, orders=[replace(order, width=order.width / divisor) for order in orders])
+    assert read(saved(orders_to_csv(named)), 5000) == named
+    demands = Counter()
+    for order in named.orders:
+        demands[order.width] += order.demand
+    if plan := Plan(Pattern(Decimal(5000), n, (Cut(width, 1),)) for width, n in (+demands).items()):
+        assert read_results(saved(plans_to_csv([(named, plan)])))[0].result.plan == plan
+        assert read(saved(plan_to_prx(named, plan))).start == plan
+
+
 def test_results_round_trip_with_their_limits(tmp_path):
     solved = Result(
         status=Status.FEASIBLE,
@@ -44,6 +100,10 @@ def test_results_round_trip_with_their_limits(tmp_path):
         seconds=0.25,
         rolls_bound=1,
         cost=Decimal("2.1"),
+        trim=Decimal("0.5"),
+        details={"arcs": 7},
+        pool=(PLAN, PLAN),
+        history=(Progress("rolls", 0.125, 1, 2, 3, 1, None, "diving"),),
         nodes=3,
         interrupted=True,
         message="unproven",

@@ -4,36 +4,47 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 
-from bnp.cli import check, methods, sheets, solve
+from bnp.cli import check, convert, export, front, methods, sheets, solve, verify
 from bnp.cli.console import Exit, discard, note
 from bnp.problem import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    description = "Cut orders from rolls with the fewest rolls and the fewest patterns."
+    return dispatch(
+        "bnp", description, (solve, front, check, verify, methods, export, convert, sheets), arguments
+    )
+
+
+def dispatch(
+    program: str, description: str, modules: Sequence[ModuleType], arguments: Sequence[str] | None
+) -> int:
+    """Run the command that the arguments name. Each module is one, with `add_arguments` and `run`."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an instance's name may hold any character
     try:
-        options = _parser().parse_args(arguments)
+        options = _parser(program, description, modules).parse_args(arguments)
         return int(options.run(options))
     except InputError as error:
-        note(f"bnp: error: {error}")
+        note(f"{program}: error: {error}")
         return Exit.BAD_INPUT
     except KeyboardInterrupt:
-        note("bnp: interrupted")
+        note(f"{program}: interrupted")
         return Exit.INTERRUPTED
     except BrokenPipeError:
         discard(sys.stdout)
         return Exit.CLOSED_PIPE
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="bnp", description="Cut orders from rolls with the fewest rolls and the fewest patterns."
-    )
+def _parser(program: str, description: str, modules: Sequence[ModuleType]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=program, description=description)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, module in {"solve": solve, "check": check, "methods": methods, "sheets": sheets}.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+    for module in modules:
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2], help=module.__doc__, description=module.__doc__
+        )
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser

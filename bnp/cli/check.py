@@ -2,26 +2,21 @@
 
 import argparse
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 
 from bnp.cli.console import Exit, show
-from bnp.cli.options import add_instance_options, given_limits
-from bnp.formats import LIMITS, Draft, Limits, SavedResult, limits_of, read_drafts, read_results
-from bnp.formats.reading import named
+from bnp.cli.options import add_instance_options, given_drafts, given_limits
+from bnp.formats import LIMITS, Draft, Limits, SavedResult, limits_of, read_results
 from bnp.problem import InputError, Instance, Plan, Status, check_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="INSTANCE", help="the instance file")
-    parser.add_argument("result", metavar="RESULT", help="JSON from `bnp solve`, or just a plan")
+    parser.add_argument("result", metavar="RESULT", help="what `bnp solve` saved, or just a plan")
     add_instance_options(parser)
 
 
 def run(options: argparse.Namespace) -> Exit:
-    drafts = read_drafts(options.file)
-    if options.instance is not None:
-        drafts = named(drafts, options.instance)
-    status = Exit.SUCCESS
+    drafts, status = given_drafts(options, options.file), Exit.SUCCESS
     for draft, saved in _pairs(drafts, read_results(options.result), options.result):
         valid, report = _check(draft, saved, given_limits(options))
         show(report)
@@ -57,19 +52,23 @@ def _check(draft: Draft, saved: SavedResult, flags: Limits) -> tuple[bool, str]:
     plan = saved.result.plan
     if plan is None:
         return False, f"{draft.name}: no plan to check (status {saved.result.status})"
-    stated = draft.instance({**_admissible_roll_width(draft, saved.limits), **flags})
-    solved = draft.instance({**saved.limits, **flags})
+    replaced = {"stock", "roll_width"} if "stock" in flags else set()
+    recorded_limits = {name: value for name, value in saved.limits.items() if name not in replaced}
+    stated = draft.instance({**_admissible_stock(draft, recorded_limits), **flags})
+    solved = draft.instance({**recorded_limits, **flags})
     broken, broken_as_solved = check_plan(stated, plan), check_plan(solved, plan)
-    faults = [*dict.fromkeys(broken + broken_as_solved), *_false_claims(saved, plan)]
+    faults = [*dict.fromkeys(broken + broken_as_solved), *_false_claims(saved, plan, solved)]
     if not faults and saved.result.cost not in (None, solved.cost(plan)):
         faults.append(
             f"the result claims a cost of {saved.result.cost}, the plan costs {solved.cost(plan):f}"
         )
+    if not faults and saved.result.trim not in (None, solved.trim(plan)):
+        faults.append(f"the result claims a trim of {saved.result.trim}, the plan has {solved.trim(plan):f}")
 
     verdict = (
         "invalid"
         if faults
-        else f"valid: {_counted(plan.rolls, 'roll')}, {_counted(plan.patterns, 'pattern')}"
+        else f"valid: {_counted(plan.rolls, 'roll')}, {_counted(solved.patterns(plan), 'pattern')}"
     )
     lines = [f"{draft.name}: {verdict}", *faults]
     if recorded := _recorded_flags(draft, stated, solved, flags):
@@ -82,29 +81,35 @@ def _check(draft: Draft, saved: SavedResult, flags: Limits) -> tuple[bool, str]:
     return not faults, "\n  ".join(lines)
 
 
-def _admissible_roll_width(draft: Draft, recorded: Limits) -> Limits:
-    """The recorded roll width, if the file has none or a wider one."""
+def _admissible_stock(draft: Draft, recorded: Limits) -> Limits:
+    """The recorded stock if the file has none, and the recorded roll width if it has a wider one."""
+    if "stock" in recorded and not draft.stock:
+        return {"stock": recorded["stock"]}
     width = recorded.get("roll_width")
-    if width is not None and all(width <= stock.width for stock in draft.stock):
+    if width is not None and len(draft.stock) < 2 and all(width <= stock.width for stock in draft.stock):
         return {"roll_width": width}
     return {}
 
 
 def _recorded_flags(draft: Draft, stated: Instance, solved: Instance, flags: Limits) -> str:
     """The limits that come from the result alone, as they would be typed."""
-    own = {**limits_of(stated), "roll_width": draft.stock[0].width if draft.stock else None, **flags}
-    changed = ((name, value) for name, value in limits_of(solved).items() if value != own.get(name))
-    return " ".join(f"{LIMITS[name].flag} {Decimal(value):f}" for name, value in changed)
+    own = {**limits_of(stated), "roll_width": draft.stock[0].width if draft.stock else None}
+    own |= {"stock": tuple(draft.stock), **flags}
+    changed = {name: value for name, value in limits_of(solved).items() if value != own.get(name)}
+    if "stock" in changed:
+        changed.pop("roll_width", None)
+    return " ".join(LIMITS[name].typed(value) for name, value in changed.items())
 
 
-def _false_claims(saved: SavedResult, plan: Plan) -> Iterator[str]:
+def _false_claims(saved: SavedResult, plan: Plan, instance: Instance) -> Iterator[str]:
     result = saved.result
     if result.status not in (Status.OPTIMAL, Status.FEASIBLE):
         yield f"the status is {result.status}, but there is a plan"
     for what, claimed, actual, bound in (
         ("rolls", saved.rolls, plan.rolls, result.rolls_bound),
-        ("patterns", saved.patterns, plan.patterns, result.patterns_bound),
+        ("patterns", saved.patterns, instance.patterns(plan), result.patterns_bound),
         ("cost", result.cost, result.cost, result.cost_bound),
+        ("trim", result.trim, result.trim, result.trim_bound),
     ):
         if claimed not in (None, actual):
             yield f"the result claims {claimed} {what}, the plan has {actual}"

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import textwrap
 
 from bnp.cli.console import Exit, show
 from bnp.formats.columns import aligned
@@ -23,6 +24,9 @@ def run(options: argparse.Namespace) -> Exit:
                 "exact": m.exact,
                 "source": m.source,
                 "objectives": [*m.objectives],
+                "supports": [*m.supports],
+                "options": dict(m.options),
+                "exports": m.model is not None,
             }
             for m in methods
         ]
@@ -33,6 +37,16 @@ def run(options: argparse.Namespace) -> Exit:
     for method in methods:
         rows.append((method.name, "yes" if method.exact else "no", method.summary))
         rows.append(("", "", f"objectives: {', '.join(method.objectives)}"))
+        supports = textwrap.wrap(
+            f"supports: {', '.join(['kerf', 'multiple-of', *method.supports])}",
+            88,
+            subsequent_indent="  ",
+            break_on_hyphens=False,
+        )
+        rows += [("", "", line) for line in supports]
+        if method.options:
+            defaults = (f"{name}={str(value).lower()}" for name, value in method.options.items())
+            rows.append(("", "", f"options: {', '.join(defaults)}"))
         if method.source:
             rows.append(("", "", f"source: {method.source}"))
     show(aligned(rows, "<<<") + "\n")

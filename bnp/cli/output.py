@@ -1,12 +1,29 @@
-"""The file behind `--output`."""
+"""The files that commands write."""
 
+import math
 import os
+import time
 from collections.abc import Iterable
+from pathlib import Path
 
 from bnp.cli.console import note
-from bnp.formats import require_writable, write_atomically
+from bnp.formats import plan_to_prx, plans_to_csv, require_writable, result_to_json, write_atomically
 from bnp.formats.atomic import is_stream
-from bnp.problem import InputError
+from bnp.problem import InputError, Instance, Result
+
+PICTURES = (".svg", ".png", ".pdf")
+DRAWING_PAUSE = 10
+"""During a solve, so many times the last drawing's duration pass before the next."""
+
+
+def require_own_file(path: str, flag: str, others: Iterable[str | None]) -> None:
+    if not path:
+        raise InputError(f"{flag} needs a file name")
+    for other in filter(None, others):
+        linked = os.path.isfile(path) and os.path.exists(other) and os.path.samefile(path, other)
+        if linked or (os.path.realpath(path) == os.path.realpath(other) and not is_stream(path)):
+            raise InputError(f"{flag} would overwrite this file, which the command needs", path)
+    require_writable(path)
 
 
 class OutputFile:
@@ -17,25 +34,72 @@ class OutputFile:
         self._text = ""
         self.failed = False
         """Whether the file lacks a result."""
-        if path is None:
-            return
-        if not path:
-            raise InputError("--output needs a file name")
-        if os.path.isfile(path) and any(os.path.samefile(path, file) for file in inputs):
-            raise InputError("--output would overwrite this input file", path)
-        require_writable(path)
+        if path is not None:
+            require_own_file(path, "--output", inputs)
 
     def add(self, line: str) -> None:
-        """Save one more result. A failure is reported but not raised, so the result is still printed."""
-        if self._path is None:
-            return
-        self._text += line + "\n"
+        if self._path is not None:
+            self._text += line + "\n"
+            self.write(self._path, self._text)
+            if is_stream(self._path) and not self.failed:  # it keeps what it was sent
+                self._text = ""
+
+    def write(self, path: str, content: str | bytes) -> None:
+        """A failure is reported but not raised, so the solve goes on and its result is still printed."""
         try:
-            write_atomically(self._path, self._text)
+            write_atomically(path, content)
         except InputError as error:
-            note(f"bnp: error: {error}")
+            if not self.failed:
+                note(f"bnp: error: {error}")
             self.failed = True
         else:
             self.failed = False
-            if is_stream(self._path):  # it keeps what it was sent
-                self._text = ""
+
+
+class PlanFile(OutputFile):
+    """The best plan of each instance so far, in the format that the file's name asks for."""
+
+    def __init__(self, path: str, inputs: Iterable[str], instances: list[Instance]) -> None:
+        super().__init__(path, inputs)
+        self.path, self._instances, self._suffix = path, instances, Path(path).suffix.lower()
+        self._results: dict[int, Result] = {}
+        self._lines: dict[int, str] = {}
+        self._next_drawing = -math.inf
+        if self._suffix in PICTURES:
+            import bnp.plots  # noqa: F401  # a missing matplotlib is an error before the solve
+        for instance in instances if self._suffix == ".prx" else ():
+            plan_to_prx(instance, None)
+
+    def hold(self, index: int, result: Result) -> None:
+        """Include a result in what is written next."""
+        self._results[index] = result
+        self._lines[index] = result_to_json(result, self._instances[index]) + "\n"
+
+    def save(self, index: int, result: Result, final: bool) -> None:
+        if is_stream(self.path):
+            self._results, self._lines = {}, {}
+        self.hold(index, result)
+        if not final and (is_stream(self.path) or time.monotonic() < self._next_drawing):
+            return
+        if self._suffix == ".csv":
+            plans = [
+                (self._instances[i], r.plan) for i, r in sorted(self._results.items()) if r.plan is not None
+            ]
+            self.write(self.path, plans_to_csv(plans))
+        elif self._suffix not in (*PICTURES, ".prx"):
+            self.write(self.path, "".join(line for _, line in sorted(self._lines.items())))
+        elif result.plan:
+            self._save_alone(index, result)
+
+    def _save_alone(self, index: int, result: Result) -> None:
+        """These formats hold one plan, so several instances get numbered files."""
+        path, instance, started = Path(self.path), self._instances[index], time.monotonic()
+        if len(self._instances) > 1:
+            path = path.with_stem(f"{path.stem}-{index + 1}")
+        if self._suffix == ".prx":
+            self.write(str(path), plan_to_prx(instance, result.plan))
+        else:
+            from bnp import plots
+
+            self.write(str(path), plots.render(plots.plot_plan(result, instance), self._suffix))
+            self._next_drawing = started + (1 + DRAWING_PAUSE) * (time.monotonic() - started)

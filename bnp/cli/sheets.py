@@ -1,17 +1,17 @@
 """Cut rectangles from sheets by guillotine cuts, or from rolls in stripes."""
 
 import argparse
-import os
 import re
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bnp.cli.console import Exit, note, show
-from bnp.cli.options import option_type
-from bnp.cli.output import OutputFile
-from bnp.formats import require_writable, write_atomically
+from bnp.cli.options import add_dialect_options, given_dialect, option_type
+from bnp.cli.output import OutputFile, require_own_file
+from bnp.formats import write_atomically
 from bnp.formats.columns import aligned
+from bnp.formats.order_csv import bins_beside
 from bnp.problem import InputError
 from bnp.problem.numbers import exact, whole
 
@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     formats = "JSON, CSV, PackingSolver's items.csv, or Pisinger and Sigurd's format"
     parser.add_argument("files", nargs="+", metavar="FILE", help=formats)
     parser.add_argument("--rotate", action=argparse.BooleanOptionalAction, help="whether all pieces may turn")
+    add_dialect_options(parser)
     add = (
         parser.add_argument_group("stock", "Each replaces the file's.")
         .add_mutually_exclusive_group()
@@ -87,20 +88,19 @@ def _sheet(text: str) -> Any:
 def run(options: argparse.Namespace) -> Exit:
     from bnp import sheets
     from bnp.sheets.formats.drawing import draw_all
-    from bnp.sheets.formats.tables import bins_beside
 
     names = ["single_width", *(name for settings in _SETTINGS.values() for name in settings)]
     given = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
     stock = options.stock or options.sheet or [sheets.Roll(width) for width in options.roll_width or ()]
     stock_files = [path for path in (options.stock, *map(bins_beside, options.files)) if path]
     files = [file for file in options.files if Path(file) not in stock_files]
-    instances = [sheets.read(file, stock, rotate=options.rotate, **given) for file in files]
+    instances = [
+        sheets.read(file, stock, rotate=options.rotate, dialect=given_dialect(options), **given)
+        for file in files
+    ]
     output = OutputFile(options.output, inputs := [*files, *map(str, stock_files)])
     if options.svg is not None:
-        taken = {os.path.realpath(path) for path in (*inputs, options.output) if path}
-        if not options.svg or os.path.realpath(options.svg) in taken:
-            raise InputError("--svg needs a file of its own", options.svg)
-        require_writable(options.svg)
+        require_own_file(options.svg, "--svg", [*inputs, options.output])
 
     solved: list[tuple[AnyInstance, Result]] = []
     for file, instance in zip(files, instances, strict=True):

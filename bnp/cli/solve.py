@@ -1,90 +1,98 @@
 """Find a plan for each instance, and prove it optimal if time allows."""
 
 import argparse
+import os
 import sys
 from functools import partial
+from typing import Any
 
 import bnp
 from bnp.cli.console import Exit, note, show
-from bnp.cli.options import add_instance_options, given_limits, option_type
-from bnp.cli.output import OutputFile
+from bnp.cli.options import add_instance_options, given_drafts, given_limits
+from bnp.cli.output import OutputFile, PlanFile, require_own_file
 from bnp.cli.progress import ProgressTable
-from bnp.formats import plan_table, read_drafts, result_to_json
+from bnp.cli.search import add_search_options, given_settings, given_starts
+from bnp.formats import order_table, plan_table, read_results, result_to_json
 from bnp.formats.columns import aligned
-from bnp.formats.reading import named
 from bnp.problem import InputError, Instance, Result
-from bnp.problem.numbers import exact, whole
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="JSON, CSV, L=/m=, BPPLIB, ESICUP or PRX")
+    formats = "JSON, CSV, xlsx, L=/m=, BPPLIB, ESICUP, PRX, vbp or mvp"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=formats)
     add_instance_options(parser)
-
-    add = parser.add_argument_group("search").add_argument
-    objectives = "rolls-then-patterns (default), patterns (default for PRX), patterns-then-rolls or rolls"
-    add("--objective", metavar="O", help=objectives)
-    add("--method", default="auto", metavar="M", help="one of `bnp methods` (default: auto)")
-    seconds = option_type(lambda text: float(exact(text, "the time limit")))
-    add("--time-limit", type=seconds, metavar="S", help="seconds for each instance (default: no limit)")
-    threads = option_type(partial(whole, what="the number of threads", positive=True))
-    add("--threads", type=threads, metavar="N", help="1 is reproducible (default: one per core, up to 4)")
-    seed = option_type(partial(whole, what="the seed"))
-    add("--seed", type=seed, default=0, metavar="N", help="seed of all random choices (default: 0)")
-    switched_off = "components to switch off; `bnp methods` lists them"
-    add("--disable", type=_names, action="extend", default=[], metavar="NAME[,NAME]", help=switched_off)
-    orders = ("depth-first", "best-bound")
-    add("--node-selection", choices=orders, help="order of the branch-and-price tree")
-
+    add_search_options(parser)
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one line of JSON for each instance, not a table")
-    add("--output", metavar="PATH", help="also save those lines of JSON in a file")
+    saved = "save each better plan as .json, .csv, .prx, .svg, .png or .pdf; repeatable"
+    add("--output", action="append", default=[], metavar="PATH", help=saved)
+    add("--certificate", metavar="PATH", help="write a proof that `bnp verify` checks")
     add("--statistics", action="store_true", help="print the calls, finds and time of each component")
     add("--quiet", action="store_true", help="print no progress")
 
 
 def run(options: argparse.Namespace) -> Exit:
-    drafts = [draft for file in options.files for draft in read_drafts(file)]
-    if options.instance is not None:
-        drafts = named(drafts, options.instance)
-    instances = [draft.instance(given_limits(options), note) for draft in drafts]
-    output = OutputFile(options.output, options.files)
+    drafts, limits = given_drafts(options, *options.files), given_limits(options)
+    instances = [draft.instance(limits, note) for draft in drafts]
+    starts, inputs = given_starts(options.start, instances), [*options.files, *(options.stock or ())]
+    outputs = [PlanFile(path, inputs, instances) for path in options.output]
+    _hold_starts(options.start, outputs, instances)
+    proof = OutputFile(None, ())
+    if options.certificate is not None:
+        require_own_file(options.certificate, "--certificate", [*inputs, *options.output, options.start])
+        proof = OutputFile(options.certificate, ())
 
     plans = 0
-    for number, (draft, instance) in enumerate(zip(drafts, instances, strict=True), 1):
+    for index, (draft, instance) in enumerate(zip(drafts, instances, strict=True)):
+        left = len(instances) - index - 1
         if not options.quiet and len(instances) > 1:
-            note(f"{instance.name} ({number} of {len(instances)})")
+            note(f"{instance.name} ({index + 1} of {len(instances)})")
+        save = partial(_save, outputs, index)
         try:
-            result = _solve(instance, options)
+            result = _solve(instance, options, start=starts[index], on_plan=save if outputs else None)
         except InputError as error:
-            raise InputError(error.cause, draft.source.path) from None
+            raise InputError(error.cause, error.file or draft.source.path, error.line) from None
         plans += result.plan is not None
-        line = result_to_json(result, instance)
-        output.add(line)  # first, since printing ends the command if the pipe is closed
-        show(line if options.json else _report(result, options.statistics) + "\n" * (number < len(instances)))
+        save(result, final=True)  # first, since printing ends the command if the pipe is closed
+        if result.certificate:
+            proof.add(result.certificate.to_json(limits))
+        report = partial(_report, statistics=options.statistics)
+        show(
+            result_to_json(result, instance) if options.json else report(result, instance) + "\n" * bool(left)
+        )
         if result.interrupted:
-            if number < len(instances):
-                note(f"bnp: interrupted; {len(instances) - number} of {len(instances)} instances skipped")
+            if left:
+                note(f"bnp: interrupted; {left} of {len(instances)} instances skipped")
             break
-    if output.failed:
+    if any(output.failed for output in (*outputs, proof)):
         return Exit.BAD_INPUT
     return Exit.SUCCESS if plans == len(instances) else Exit.NO_VALID_PLAN
 
 
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
+def _hold_starts(start: str | None, outputs: list[PlanFile], instances: list[Instance]) -> None:
+    """A file that is both start and output must keep the plans of the instances that come later."""
+    for output in outputs:
+        if start and os.path.realpath(start) == os.path.realpath(output.path):
+            saved = {entry.result.name: entry.result for entry in read_results(start)}
+            if len(saved) > 1 and saved.keys() - {instance.name for instance in instances}:
+                raise InputError("--output would drop this file's results for other instances", start)
+            for index, instance in enumerate(instances):
+                if instance.name in saved:
+                    output.hold(index, saved[instance.name])
 
 
-def _solve(instance: Instance, options: argparse.Namespace) -> Result:
+def _save(outputs: list[PlanFile], index: int, result: Result, final: bool = False) -> None:
+    for output in outputs:
+        output.save(index, result, final)
+
+
+def _solve(instance: Instance, options: argparse.Namespace, **settings: Any) -> Result:
     table = ProgressTable(note)
     result = bnp.solve(
         instance,
-        objective=options.objective,
-        method=options.method,
-        time_limit=options.time_limit,
-        threads=options.threads,
-        seed=options.seed,
-        disable=tuple(options.disable),
-        node_selection=options.node_selection,
+        **given_settings(options),
+        **settings,
+        certify=options.certificate is not None,
         on_progress=None if options.quiet else table.update,
         on_message=None if options.quiet else note,
     )
@@ -92,16 +100,23 @@ def _solve(instance: Instance, options: argparse.Namespace) -> Result:
     return result
 
 
-def _report(result: Result, statistics: bool) -> str:
+def _report(result: Result, instance: Instance, statistics: bool) -> str:
     parts = ["\n".join(filter(None, [f"{result.name}: {result.summary()}", result.message]))]
     if result.plan is not None:
         parts.append(plan_table(result.plan, encoding=getattr(sys.stdout, "encoding", None)))
+        if any(order.name or len(set(instance.range_of(order))) > 1 for order in instance.orders):
+            parts.append(order_table(instance, result.plan))
+    if result.pool:
+        points = ", ".join(f"{plan.rolls} and {plan.patterns}" for plan in result.pool)
+        parts.append(f"rolls and patterns of the pool (see --json): {points}")
+    if result.details:
+        parts.append(aligned([(name, f"{value:,.10g}") for name, value in result.details.items()], "<>"))
+    if statistics or result.details:
+        parts += [f"root bound on {stage}: {bound:.3f}" for stage, bound in result.root_bounds.items()]
     if statistics:
         tallies = [
-            (name, t.calls, t.found, t.plans, f"{t.seconds:.3f}")
-            for name, t in sorted(result.statistics.items())
+            (name, t.calls, t.found, t.plans, f"{t.seconds:.3f}") for name, t in result.statistics.items()
         ]
-        roots = [f"root bound on {stage}: {bound:.3f}" for stage, bound in result.root_bounds.items()]
         table = aligned([("component", "calls", "found", "plans", "seconds"), *tallies], "<>>>>")
-        parts.append("\n".join([table, f"nodes: {result.nodes}", *roots]))
+        parts.append(f"{table}\nnodes: {result.nodes}")
     return "\n\n".join(parts)

@@ -11,16 +11,17 @@ from bnp.formats.source import FilePath
 from bnp.problem import InputError
 
 
-def write_atomically(path: FilePath, text: str) -> None:
+def write_atomically(path: FilePath, text: str | bytes) -> None:
     """Replace the file by `text`, or raise an InputError and leave it as it was."""
+    content = text.encode(errors="backslashreplace") if isinstance(text, str) else text
     with _explained(path):
         if is_stream(path):
-            with open(path, "a", encoding="utf-8") as stream:
-                stream.write(text)
+            with open(path, "ab") as stream:
+                stream.write(content)
             return
         with _scratch(path) as (scratch, target):
-            with scratch.open("w", encoding="utf-8") as stream:
-                stream.write(text)
+            with scratch.open("wb") as stream:
+                stream.write(content)
                 stream.flush()
                 os.fsync(stream.fileno())
             if target.exists():

@@ -1,7 +1,7 @@
 """What a reader found in a file, and the one way from there to an instance."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from typing import Any
 
@@ -28,9 +28,13 @@ class Draft:
     ) -> Instance:
         """The instance with `limits` in place of the file's own. A start plan that breaks them is dropped."""
         settings = {**self.settings, **limits}
-        roll_width = settings.pop("roll_width", None)
+        roll_width, cost = settings.pop("roll_width", None), settings.pop("roll_cost", None)
+        if on_message:
+            for note in self.source.notes:
+                on_message(f"{self.source.path}: {note}")
         with self.source.at(self.line):
-            stock = self._stock(roll_width)
+            stock = _resized(settings.pop("stock", self.stock), roll_width)
+            stock = stock if cost is None else [replace(roll, cost=cost) for roll in stock]
             widest = max(roll.width for roll in stock)
             for line, order in self.orders:
                 with self.source.at(line):
@@ -47,11 +51,23 @@ class Draft:
             on_message(f"{self.source.path}: the file's plan is not used as a start: {faults[0]}")
         return replace(instance, start=None if faults else start)
 
-    def _stock(self, roll_width: Decimal | None) -> Sequence[Stock]:
-        if roll_width is None:
-            if not self.stock:
-                raise InputError("the file gives no roll width: pass --roll-width (roll_width in Python)")
-            return self.stock
-        if len(self.stock) > 1:
-            raise InputError(f"one roll width cannot replace the file's {len(self.stock)} stock types")
-        return [replace(self.stock[0], width=roll_width) if self.stock else Stock(roll_width)]
+
+def _resized(stock: Sequence[Stock], roll_width: Decimal | None) -> Sequence[Stock]:
+    if roll_width is None:
+        if not stock:
+            raise InputError("the file gives no roll width: pass --roll-width (roll_width in Python)")
+        return stock
+    if len(stock) > 1:
+        raise InputError(f"one roll width cannot replace {len(stock)} stock types")
+    return [replace(stock[0], width=roll_width) if stock else Stock(roll_width)]
+
+
+def require_only(instance: Instance, format_name: str, *held: str) -> None:
+    """Refuse to write an instance that would read back as another problem. Names may be lost."""
+    plain, orders = Instance([Stock(instance.roll_width)], instance.orders), instance.orders
+    keys = [key.name for key in fields(Instance) if key.name not in ("name", "objective", "start")]
+    used = [key for key in keys if getattr(instance, key) != getattr(plain, key)]
+    used += ["ranges"] * any(order.least < order.most for order in orders)
+    used += ["decimals"] * any(width % 1 for width in (instance.roll_width, *(o.width for o in orders)))
+    if lost := [key for key in used if key not in held]:
+        raise InputError(f"{format_name} cannot hold the instance's {', '.join(lost)}; JSON can")

@@ -4,7 +4,7 @@ import json
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -19,6 +19,7 @@ FORMAT = 1
 """The version of the instance and result formats."""
 
 _MAX_DEPTH = 32
+_MAX_VALUES = 1_000_000
 _SPACE = re.compile(r"\s*")
 _SCALARS = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
@@ -75,10 +76,14 @@ class Value:
 
 def documents(source: Source, label: str) -> list[Value]:
     """The JSON values that follow one another in a file."""
+    if sum(map(source.text.count, ",[{")) > _MAX_VALUES:
+        raise source.error(f"the JSON has more than {_MAX_VALUES:,} values")
     parser = _Parser(source)
     values = []
     while parser.peek():
         values.append(parser.value(label, depth=0))
+        if not isinstance(values[-1].content, dict | list):
+            raise values[-1].error(f"{label} must be an object")
     return values
 
 
@@ -154,7 +159,9 @@ class _Parser:
 def dumps(value: object) -> str:
     """One line of JSON in which a Decimal keeps every digit."""
     if isinstance(value, Decimal):
-        return f"{value:f}"
+        return f"{value:f}" if value.is_finite() else '"unlimited"'
+    if is_dataclass(value):
+        return dumps(vars(value))
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{json.dumps(key)}: {dumps(member)}" for key, member in value.items()) + "}"
     if isinstance(value, list | tuple):

@@ -5,11 +5,11 @@ from typing import Any, TypeVar
 
 from bnp.formats.draft import Draft
 from bnp.formats.exact_json import FORMAT, Value, documents, dumps
-from bnp.formats.limits import LIMITS, parse_limit
+from bnp.formats.limits import LIMITS, limit_from_json
 from bnp.formats.plan_json import parse_plan, plan_entries
 from bnp.formats.source import Source
-from bnp.problem import Instance, Order, Stock
-from bnp.problem.numbers import exact
+from bnp.problem import Instance, Order, Scenario, Stock
+from bnp.problem.numbers import exact, whole
 
 Record = TypeVar("Record", Order, Stock)
 
@@ -28,8 +28,10 @@ def _draft(document: Value) -> Draft:
     document.require_known_format()
     fields = document.fields("orders", optional=_KEYS)
     settings: dict[str, Any] = {
-        key: value.number(parse_limit) for key, value in fields.items() if key in LIMITS
+        key: limit_from_json(value) for key, value in fields.items() if key in LIMITS and key != "stock"
     }
+    if "scenarios" in fields:
+        settings["scenarios"] = list(map(_scenario, fields["scenarios"].entries()))
     if "objective" in fields:
         settings["objective"] = fields["objective"].text()
     if "start" in fields:
@@ -41,6 +43,13 @@ def _draft(document: Value) -> Draft:
         [(entry.line, _record(Order, entry)) for entry in fields["orders"].entries()],
         settings,
         document.line,
+    )
+
+
+def _scenario(entry: Value) -> Scenario:
+    fields = entry.fields("probability", "demands", optional=())
+    return Scenario(
+        fields["probability"].number(exact), [d.number(whole) for d in fields["demands"].entries()]
     )
 
 
@@ -59,6 +68,8 @@ def instance_to_json(instance: Instance) -> str:
     """The text of a file that reads back as this instance, with one order a line."""
     members: dict[str, Any] = {"format": FORMAT, "name": instance.name, **_stated(instance)}
     lists = {key: [_stated(record) for record in members.pop(key)] for key in ("stock", "orders")}
+    if "scenarios" in members:
+        lists["scenarios"] = list(map(vars, members.pop("scenarios")))
     if "start" in members:
         lists["start"] = plan_entries(members.pop("start"))
     lines = [f"  {dumps(key)}: {dumps(value)}" for key, value in members.items()]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from bnp.formats.source import Source
+from bnp.formats.spelling import Spelling
 from bnp.problem import Order, Stock
 from bnp.problem.numbers import exact, whole
 
@@ -20,6 +21,10 @@ class Lines:
         self.number = 1
         numbered = enumerate(source.text.split("\n"), 1)
         self._left = deque((number, line.strip()) for number, line in numbered if line.strip())
+        self._spelling = None
+        if "," in source.text:
+            words = re.findall(r"\d[\d.,]*", source.text[:100_000])
+            self._spelling = Spelling(source, ((word, False) for word in words), points=True)
 
     def peek(self) -> str:
         """The next line, or nothing at the end of the file."""
@@ -32,7 +37,8 @@ class Lines:
         self.number, line = self._left.popleft()
         if not (match := re.fullmatch(shape, line, re.IGNORECASE)):
             raise self.source.error(f"expected {what}, found {line!r}", self.number)
-        return match.groups()
+        with self.source.at(self.number):
+            return tuple(map(self._spelling.plain, match.groups())) if self._spelling else match.groups()
 
     def value(self, what: str, convert: Callable[[str, str], T], shape: str = r"(\S+)") -> T:
         """The one number on the next line."""

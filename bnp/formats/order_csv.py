@@ -1,102 +1,121 @@
-"""Order lists from spreadsheets: one order a row, with or without a header, and no roll width."""
+"""Order lists from spreadsheets, and PackingSolver's pair of items.csv and bins.csv."""
 
-import csv
-import io
-import re
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
-from bnp.formats.draft import Draft
+from bnp.formats.draft import Draft, require_only
 from bnp.formats.source import Source
-from bnp.problem import InputError, Order
-
-_DELIMITERS = "\t;,"
-"""Rarest in ordinary text first: a file with semicolons may have commas in its cells."""
-
-_HEADINGS = {
-    "width": ("width", "length", "size", "w"),
-    "demand": ("demand", "quantity", "qty", "copies", "count", "pieces", "d"),
-    "name": ("name", "label", "order", "item", "id"),
-    "min_demand": ("min demand",),
-    "max_demand": ("max demand",),
-}
-_REQUIRED = ("width", "demand")
+from bnp.formats.spelling import is_number
+from bnp.formats.tabular import NAME, QUANTITY, Layout, csv_text, delimiter_of, records
+from bnp.problem import InputError, Instance, Order, Scenario, Stock
+from bnp.problem.numbers import MAX_DIGITS, exact, percentage, whole
 
 
-def recognises(source: Source) -> bool:
-    return _delimiter(source) is not None
-
-
-def parse(source: Source) -> list[Draft]:
-    rows = _rows(source)
-    if not rows:
-        raise source.error("the file has no orders")
-    line, first = rows[0]
-    has_header = not any(map(_is_number, first))
-    with source.at(line):
-        columns = _columns_by_heading(first) if has_header else _columns_by_position(first)
-    orders = []
-    for line, cells in rows[has_header:]:
-        with source.at(line):
-            if len(cells) > len(first):
-                raise InputError(f"the row has {len(cells)} cells, but the first row has {len(first)}")
-            orders.append((line, _order(cells, columns)))
-    if not orders:
-        raise source.error("the file has a header but no orders", line)
-    return [Draft(source, source.name, [], orders)]
-
-
-def _delimiter(source: Source) -> str | None:
-    unquoted = re.sub(r'"[^"]*"', "", source.first_line)
-    return next((delimiter for delimiter in _DELIMITERS if delimiter in unquoted), None)
-
-
-def _rows(source: Source) -> list[tuple[int, list[str]]]:
-    """The rows that are not blank, without empty cells at their ends, each after the number of its line."""
-    delimiter = _delimiter(source) or ","
-    reader = csv.reader(io.StringIO(source.text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows = []
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                rows.append((reader.line_num, cells))
-    except csv.Error as error:
-        raise source.error(f"invalid CSV: {error}", reader.line_num) from None
-    return rows
-
-
-def _is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?\.?\d[\d.,]*", cell))
-
-
-def _columns_by_heading(header: list[str]) -> dict[str, int]:
-    headings = [re.sub(r"[(\[].*", "", cell).replace("_", " ").strip().lower() for cell in header]
-    columns = {}
-    for field, known in _HEADINGS.items():
-        found = [index for word in known for index, heading in enumerate(headings) if heading == word]
-        if len(found) > 1 and field != "name":
-            raise InputError(f"both {header[found[0]]!r} and {header[found[1]]!r} could be the {field}")
-        if found:
-            columns[field] = found[0]
-        elif field in _REQUIRED:
-            raise InputError(f"the header has no {field} column; call it one of: {', '.join(known)}")
-    return columns
-
-
-def _columns_by_position(cells: list[str]) -> dict[str, int]:
-    numeric = [_is_number(cell) for cell in cells]
-    if len(cells) <= 2 or numeric == [True, True, False]:
-        return {"width": 0, "demand": 1, "name": 2}
-    if numeric == [False, True, True]:
-        return {"name": 0, "width": 1, "demand": 2}
+def _by_position(cells: list[str]) -> tuple[str, ...]:
+    numeric = [is_number(cell) for cell in cells]
+    if len(cells) <= 2 or (numeric[:2] == [True, True] and not any(numeric[2:])):
+        return "width", "demand", "name"
+    if numeric[:3] == [False, True, True] and not any(numeric[3:]):
+        return "name", "width", "demand"
     raise InputError("cannot tell which columns are the width and the demand: add a header row")
 
 
-def _order(cells: list[str], columns: dict[str, int]) -> Order:
-    given: dict[str, Any] = {f: cells[at] for f, at in columns.items() if at < len(cells) and cells[at]}
-    for field in _REQUIRED:
-        if field not in given:
-            raise InputError(f"the row has no {field}")
-    return Order(**given)
+_WIDTH = ("width", "length", "size", "w", "x")
+_ORDERS = Layout(
+    {
+        "width": _WIDTH,
+        "demand": ("demand", *QUANTITY, "d"),
+        "name": NAME,
+        "min_demand": ("min demand",),
+        "max_demand": ("max demand",),
+        "overproduction": ("overproduction",),
+        "underproduction": ("underproduction",),
+    },
+    ("width", "demand"),
+    _by_position,
+    wholes=("demand", "min_demand", "max_demand"),
+    numbered="scenario",
+)
+_ITEMS = replace(_ORDERS, required=("width",))
+_STOCK = Layout(
+    {"width": _WIDTH, "cost": ("cost", "price"), "available": ("available", *QUANTITY)},
+    ("width",),
+    lambda _: ("width", "cost", "available"),
+    wholes=("available",),
+)
+
+
+def recognises(source: Source) -> bool:
+    return source.first_line == "X" or delimiter_of(source) is not None
+
+
+def bins_beside(path: str) -> Path | None:
+    """The stock file of a PackingSolver items file, if there is one."""
+    bins = Path(path.removesuffix("items.csv") + "bins.csv")
+    return bins if path.endswith("items.csv") and bins.is_file() else None
+
+
+def parse(source: Source) -> list[Draft]:
+    single = "X" in source.first_line.split(",") and "COPIES" not in source.first_line
+    headings, rows = records(source, _ITEMS if single else _ORDERS)
+    later = {key: heading for key, heading in headings.items() if key.startswith("scenario ")}
+    orders, demands = [], []
+    for line, cells in rows:
+        with source.at(line):
+            demands.append([whole(cells.pop(key, 0), heading) for key, heading in later.items()])
+            orders.append((line, _order({"demand": 1, **cells})))
+    with source.at(None):
+        scenarios = [
+            Scenario(_probability(heading), column)
+            for heading, column in zip(later.values(), zip(*demands, strict=True), strict=True)
+        ]
+    bins = bins_beside(source.path)
+    stock = parse_stock(Source.load(bins, source.dialect)) if bins else []
+    return [Draft(source, source.name, stock, orders, {"scenarios": scenarios} if scenarios else {})]
+
+
+def _probability(heading: str) -> Decimal:
+    text = heading.partition(" ")[2].replace(",", ".")
+    return exact(text.removesuffix("%"), f"the probability in {heading!r}") / (100 if "%" in text else 1)
+
+
+def _order(cells: dict[str, Any]) -> Order:
+    """Percentages become the order's own range."""
+    shares = {key: cells.pop(key) for key in ("overproduction", "underproduction") if key in cells}
+    order = Order(**cells)
+    if not shares:
+        return order
+    tolerances: dict[str, Any] = {key: percentage(text, key) for key, text in shares.items()}
+    least, most = Instance([Stock(order.width)], [order], **tolerances).range_of(order)
+    return replace(
+        order,
+        min_demand=least if "underproduction" in shares else order.min_demand,
+        max_demand=int(min(most, 10**MAX_DIGITS - 1)) if "overproduction" in shares else order.max_demand,
+    )
+
+
+def parse_stock(source: Source) -> list[Stock]:
+    """As in PackingSolver, −1 stands for no limit, and a bin `X` costs its width unless it has a cost."""
+    headings, rows = records(source, _STOCK)
+    stock = []
+    for line, cells in rows:
+        given = {key: cell for key, cell in cells.items() if cell != "-1" or key == "width"}
+        with source.at(line):
+            stock.append(Stock(**{"cost": given["width"] if headings["width"] == "x" else 1, **given}))
+    return stock
+
+
+def orders_to_csv(instance: Instance) -> str:
+    """The orders of an instance that has nothing else but its roll width."""
+    require_only(instance, "CSV", "ranges", "decimals")
+    keys = ["name", "width", "demand"]
+    keys += [
+        key
+        for key in ("min_demand", "max_demand")
+        if any(getattr(o, key) is not None for o in instance.orders)
+    ]
+    if not instance.orders:
+        raise InputError("CSV cannot hold an instance without orders")
+    return csv_text([keys, *([getattr(order, key) for key in keys] for order in instance.orders)])

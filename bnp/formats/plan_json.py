@@ -19,7 +19,10 @@ def parse_plan(value: Value) -> Plan:
 def _pattern(value: Value) -> Pattern:
     fields = value.fields("stock_width", "multiplicity", "cuts")
     cuts = tuple(map(_cut, fields["cuts"].entries()))
-    return Pattern(fields["stock_width"].number(exact), fields["multiplicity"].number(whole), cuts)
+    recourse = (
+        tuple(rolls.number(whole) for rolls in fields["recourse"].entries()) if "recourse" in fields else ()
+    )
+    return Pattern(fields["stock_width"].number(exact), fields["multiplicity"].number(whole), cuts, recourse)
 
 
 def _cut(value: Value) -> Cut:

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from bnp.formats.draft import Draft
+from bnp.formats.draft import Draft, require_only
 from bnp.formats.lines import Lines
 from bnp.formats.source import Source
-from bnp.problem import Cut, InputError, Order, Pattern, Plan
+from bnp.formats.tabular import MAX_CELLS
+from bnp.problem import Cut, InputError, Instance, Order, Pattern, Plan
 from bnp.problem.numbers import exact, whole
 
 T = TypeVar("T")
@@ -32,6 +33,8 @@ def parse(source: Source) -> list[Draft]:
     }
     patterns = lines.value("the number of patterns", _positive, _HEADER)
     items = lines.value("the number of widths", _positive, _HEADER)
+    if patterns * items > MAX_CELLS:
+        raise source.error(f"the plan has more than {MAX_CELLS:,} counts", lines.number)
     lines.take("the run number", _HEADER)
 
     widths = _section(lines, "PRX1", items, "a width", partial(exact, positive=True))
@@ -53,6 +56,44 @@ def parse(source: Source) -> list[Draft]:
     )
     settings = {**limits, "max_rolls": plan.rolls, "objective": "patterns", "start": plan}
     return [Draft(source, source.name, stock, orders, settings)]
+
+
+def plan_to_prx(instance: Instance, plan: Plan | None) -> str:
+    """It reads back as the task to cut the plan's pieces with fewer patterns, on no more rolls.
+
+    Without a plan, this only checks that the format can hold the instance.
+    """
+    require_only(
+        instance,
+        "PRX",
+        "max_rolls",
+        "max_pieces",
+        "max_distinct",
+        "min_used_width",
+        "multiple_of",
+        "decimals",
+    )
+    if plan is None:
+        return ""
+    if not plan:
+        raise InputError("PRX needs a plan that cuts something")
+    widths, rolls = sorted(plan.pieces, reverse=True), [pattern.pieces for pattern in plan]
+    header = {
+        "threads": 1,
+        "maximum width": f"{instance.roll_width:f}",
+        "minimum used width": f"{instance.min_used_width:f}",
+        "most pieces": instance.max_pieces or int(instance.roll_width / widths[-1]),
+        "most distinct widths": instance.max_distinct or len(widths),
+        "multiple": instance.multiple_of,
+        "patterns": len(plan),
+        "widths": len(widths),
+        "run": 1,
+    }
+    lines = [f"PRX0 {value} : {meaning}" for meaning, value in header.items()]
+    lines += ["PRX1", " ".join(f"{width:f}" for width in widths), "PRX2", " ".join("1" * len(widths))]
+    lines += ["PRX3", " ".join(str(pattern.multiplicity) for pattern in plan), "PRX4"]
+    lines += [" ".join(str(pieces[width]) for width in widths) for pieces in rolls]
+    return "".join(f" {line}\n" for line in lines)
 
 
 def _section(

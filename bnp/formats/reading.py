@@ -1,14 +1,14 @@
 """Read instances from a file of any format, recognised by its content."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
-from bnp.formats import bpplib, esicup, instance_json, order_csv, prx, umetani
+from bnp.formats import bpplib, esicup, instance_json, order_csv, prx, umetani, vpsolver
 from bnp.formats.draft import Draft
 from bnp.formats.limits import Limits, parse_limit
-from bnp.formats.source import FilePath, Source
+from bnp.formats.source import Dialect, FilePath, Source
 from bnp.problem import InputError, Instance
 from bnp.problem.numbers import Number
 
@@ -19,13 +19,19 @@ class Reader(Protocol):
     def parse(self, source: Source) -> list[Draft]: ...
 
 
-_READERS: tuple[Reader, ...] = (instance_json, prx, umetani, esicup, bpplib, order_csv)
+_READERS: tuple[Reader, ...] = (instance_json, prx, umetani, esicup, vpsolver, bpplib, order_csv)
 """In the order in which they are asked; CSV accepts the most, so it comes last."""
 
 
-def read(path: FilePath, roll_width: Number | None = None, *, name: str | None = None) -> Instance:
-    """The instance in a file, or the one called `name`. `roll_width` overrides the file's own."""
-    drafts = read_drafts(path)
+def read(
+    path: FilePath, roll_width: Number | None = None, *, name: str | None = None, **settings: Any
+) -> Instance:
+    """The instance in a file, or the one called `name`.
+
+    `settings` are limits that replace the file's own, as `roll_width` does, and the fields of `Dialect`.
+    """
+    dialect, limits = split_settings({"roll_width": roll_width, **settings})
+    drafts = read_drafts(path, dialect)
     if name is not None:
         drafts = named(drafts, name)
     if len(drafts) > 1:
@@ -33,21 +39,28 @@ def read(path: FilePath, roll_width: Number | None = None, *, name: str | None =
             f"the file holds {len(drafts)} instances: pick one with name=, or use read_all ({_names(drafts)})"
         )
         raise InputError(cause, drafts[0].source.path)
-    return drafts[0].instance(_override(roll_width))
+    return drafts[0].instance(limits)
 
 
-def read_all(path: FilePath, roll_width: Number | None = None) -> list[Instance]:
-    """Every instance in a file. `roll_width` overrides the file's own."""
-    return [draft.instance(_override(roll_width)) for draft in read_drafts(path)]
+def read_all(path: FilePath, roll_width: Number | None = None, **settings: Any) -> list[Instance]:
+    """Every instance in a file; see `read`."""
+    dialect, limits = split_settings({"roll_width": roll_width, **settings})
+    return [draft.instance(limits) for draft in read_drafts(path, dialect)]
 
 
-def read_drafts(path: FilePath) -> list[Draft]:
+def split_settings(settings: Mapping[str, Any]) -> tuple[Dialect, Limits]:
+    given = {key: value for key, value in settings.items() if value is not None}
+    dialect = Dialect(**{key: str(given.pop(key)) for key in vars(Dialect()) if key in given})
+    return dialect, {key: parse_limit(value, key) for key, value in given.items()}
+
+
+def read_drafts(path: FilePath, dialect: Dialect | None = None) -> list[Draft]:
     """Every instance in a file, still open to other limits; there is at least one."""
-    source = Source.load(path)
-    for reader in _READERS:
+    source = Source.load(path, dialect)
+    for reader in _READERS[-1:] if source.workbook else _READERS:
         if reader.recognises(source):
             return _uniquely_named(reader.parse(source))
-    formats = "JSON, CSV, L=/m=, BPPLIB, ESICUP and PRX"
+    formats = "JSON, CSV, xlsx, L=/m=, BPPLIB, ESICUP, PRX, vbp and mvp"
     raise source.error(
         f"unknown format; bnp reads {formats}. The file starts with {source.first_line[:40]!r}"
     )
@@ -76,7 +89,3 @@ def _uniquely_named(drafts: Sequence[Draft]) -> list[Draft]:
 
 def _names(drafts: Sequence[Draft], shown: int = 30) -> str:
     return ", ".join(draft.name for draft in drafts[:shown]) + (", ..." if len(drafts) > shown else "")
-
-
-def _override(roll_width: Number | None) -> Limits:
-    return {} if roll_width is None else {"roll_width": parse_limit(roll_width, "roll_width")}

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from bnp.formats import prx
 from bnp.formats.exact_json import FORMAT, Value, documents, dumps
-from bnp.formats.limits import LIMITS, Limits, limits_of, parse_limit
+from bnp.formats.limits import LIMITS, Limits, limit_from_json, limits_of
+from bnp.formats.plan_csv import parse_plans
 from bnp.formats.plan_json import parse_plan, plan_entries
 from bnp.formats.source import FilePath, Source
-from bnp.problem import InputError, Instance, Result, Status, Tally
+from bnp.problem import InputError, Instance, Plan, Progress, Result, Status, Tally
+from bnp.problem.allocation import allocate
 from bnp.problem.numbers import whole
 
 
@@ -40,11 +43,16 @@ def result_to_json(result: Result, instance: Instance | None = None) -> str:
             "patterns_bound": result.patterns_bound,
             "cost": result.cost,
             "cost_bound": result.cost_bound,
+            "trim": result.trim,
+            "trim_bound": result.trim_bound,
+            "shared_settings": result.shared_settings,
             "nodes": result.nodes,
             "interrupted": result.interrupted,
             "message": result.message,
             "limits": {} if instance is None else limits_of(instance),
             "plan": None if result.plan is None else plan_entries(result.plan),
+            "orders": None if instance is None or result.plan is None else _orders(instance, result.plan),
+            "pool": list(map(plan_entries, result.pool)),
             # The bound of an infeasible root is infinite, which JSON cannot hold.
             "root_bounds": {
                 stage: bound for stage, bound in result.root_bounds.items() if math.isfinite(bound)
@@ -53,16 +61,41 @@ def result_to_json(result: Result, instance: Instance | None = None) -> str:
                 name: {**asdict(tally), "seconds": round(tally.seconds, 6)}
                 for name, tally in result.statistics.items()
             },
+            "details": result.details,
+            "history": [replace(event, seconds=round(event.seconds, 6)) for event in result.history],
         }
     )
 
 
+def _orders(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": order.name,
+            "width": order.width,
+            "demand": order.demand,
+            "produced": sum(share.values()),
+            "from": [{"pattern": index + 1, "pieces": pieces} for index, pieces in share.items()],
+        }
+        for order, share in zip(instance.orders, allocate(instance, plan), strict=True)
+    ]
+
+
 def read_results(path: FilePath) -> list[SavedResult]:
-    """Every result in a file. A plan alone is enough, as a list or under the key `plan`."""
-    return [_saved(document) for document in documents(Source.load(path), "the result")]
+    """Every result in a file. A plan alone is enough: as a list, under the key `plan`, or in CSV or PRX."""
+    source = Source.load(path)
+    if prx.recognises(source):
+        plans = {"": prx.parse(source)[0].settings["start"]}
+    elif source.first_line.startswith(("{", "[")):
+        return [parse_result(document) for document in documents(source, "the result")]
+    elif "multiplicity" in source.text[:10_000].lower():
+        plans = parse_plans(source)
+    else:
+        raise source.error("this is not a result: it is neither JSON, nor a plan in CSV or PRX")
+    results = (Result(status=Status.FEASIBLE, plan=plan, name=name) for name, plan in plans.items())
+    return [SavedResult(result, None, None, {}) for result in results]
 
 
-def _saved(document: Value) -> SavedResult:
+def parse_result(document: Value) -> SavedResult:
     if isinstance(document.content, list):
         return SavedResult(Result(status=Status.FEASIBLE, plan=parse_plan(document)), None, None, {})
     document.require_known_format()
@@ -108,18 +141,32 @@ def _tally(value: Value) -> Tally:
 def _limits(value: Value) -> Limits:
     # Unknown keys are refused here: a limit that is not understood cannot be checked.
     fields = value.fields(optional=LIMITS)
-    return {key: field.number(parse_limit) for key, field in fields.items()}
+    return {key: limit_from_json(field) for key, field in fields.items()}
+
+
+def _progress(value: Value) -> Progress:
+    fields = value.fields("stage", "seconds", "nodes", "columns", "cuts", "source")
+    nodes, columns, cuts = (_count(fields[key]) for key in ("nodes", "columns", "cuts"))
+    bound, best = (fields[key].number(_decimal) if key in fields else None for key in ("bound", "best"))
+    stage, source = fields["stage"].text(), fields["source"].text()
+    return Progress(stage, _float(fields["seconds"]), nodes, columns, cuts, bound, best, source)
+
+
+def _figures(value: Value) -> dict[str, float]:
+    return {key: _float(figure) for key, figure in value.fields().items()}
 
 
 _PARSERS: dict[str, Callable[[Value], Any]] = {
     **dict.fromkeys(("name", "objective", "method", "message"), Value.text),
     **dict.fromkeys(("rolls", "rolls_bound", "patterns", "patterns_bound", "nodes"), _count),
-    **dict.fromkeys(("cost", "cost_bound"), lambda value: value.number(_decimal)),
+    **dict.fromkeys(("cost", "cost_bound", "trim", "trim_bound"), lambda value: value.number(_decimal)),
     "status": _status,
     "seconds": _float,
-    "interrupted": Value.flag,
+    **dict.fromkeys(("interrupted", "shared_settings"), Value.flag),
+    **dict.fromkeys(("root_bounds", "details"), _figures),
+    "history": lambda value: tuple(map(_progress, value.entries())),
+    "pool": lambda value: tuple(map(parse_plan, value.entries())),
     "limits": _limits,
     "plan": parse_plan,
-    "root_bounds": lambda value: {stage: _float(bound) for stage, bound in value.fields().items()},
     "statistics": lambda value: {name: _tally(tally) for name, tally in value.fields().items()},
 }

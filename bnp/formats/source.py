@@ -1,20 +1,35 @@
 """A user's file as text, and errors that point into it."""
 
-import codecs
 import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from bnp.formats import xlsx
+from bnp.formats.decoding import decode
 from bnp.problem import InputError
 
 FilePath = str | os.PathLike[str]
 
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+MAX_BYTES = 16 * 2**20
+MAX_LINES = 100_000
 _LONGEST_CAUSE = 300
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a user may have to say about a file."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    """The decimal mark: "point" or "comma"."""
+    worksheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, "point", "comma", ".", ","):
+            raise InputError(f"decimal must be point or comma, not {self.decimal!r}")
 
 
 @dataclass(frozen=True)
@@ -23,15 +38,25 @@ class Source:
 
     path: str
     text: str
+    dialect: Dialect = Dialect()
+    workbook: bool = False
+    notes: list[str] = field(default_factory=list)
+    """What was assumed or skipped in reading it."""
 
     @classmethod
-    def load(cls, path: FilePath) -> Self:
-        file = os.fspath(path)
-        try:
-            content = Path(file).read_bytes()
-        except OSError as error:
-            raise InputError(f"cannot read the file: {error.strerror}", file) from None
-        return cls(file, _decode(content, file))
+    def load(cls, path: FilePath, dialect: Dialect | None = None) -> Self:
+        source = cls(os.fspath(path), "", dialect or Dialect())
+        with source.at(None):
+            content = read_bytes(path, MAX_BYTES)
+            if workbook := xlsx.is_workbook(content):
+                text = xlsx.worksheet_text(content, source.dialect.worksheet)
+            else:
+                text = decode(content, source.dialect.encoding, source.notes.append)
+            if not text.strip():
+                raise InputError("the file is empty")
+            if text.count("\n") > MAX_LINES:
+                raise InputError(f"the file has more than {MAX_LINES:,} lines")
+        return replace(source, text=text, workbook=workbook)
 
     @property
     def name(self) -> str:
@@ -55,19 +80,18 @@ class Source:
         except InputError as error:
             if error.file:
                 raise
-            raise self.error(error.cause, line) from None
+            raise self.error(error.cause, error.line or line) from None
 
 
-def _decode(content: bytes, file: str) -> str:
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    text = re.sub(r"\r\n?", "\n", text).removesuffix("\x1a")  # DOS editors end a file with Ctrl-Z
-    if _CONTROL_CHARACTER.search(text):
-        raise InputError("this is not a text file", file)
-    if (position := text.find("\N{REPLACEMENT CHARACTER}")) >= 0:
+def read_bytes(path: FilePath, limit: int) -> bytes:
+    """A device or a pipe has no size to ask for, so this reads no more than it must."""
+    try:
+        with open(path, "rb") as stream:
+            content = stream.read(limit + 1)
+    except (OSError, ValueError) as error:
         raise InputError(
-            "the text is not valid UTF-8; save it as UTF-8", file, text.count("\n", 0, position) + 1
-        )
-    if not text.strip():
-        raise InputError("the file is empty", file)
-    return text
+            f"cannot read the file: {getattr(error, 'strerror', error)}", os.fspath(path)
+        ) from None
+    if len(content) > limit:
+        raise InputError(f"the file is larger than {limit >> 20} MB", os.fspath(path))
+    return content

@@ -5,7 +5,8 @@ from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 from bnp.formats.columns import aligned
-from bnp.problem import Pattern, Plan
+from bnp.problem import Instance, Pattern, Plan
+from bnp.problem.allocation import allocate
 from bnp.problem.numbers import MAX_DIGITS
 
 
@@ -39,11 +40,22 @@ def plan_table(plan: Plan, *, encoding: str | None = "utf-8", bar_width: int = 4
                 for cut in pattern.cuts
             )
             stock = f" on {_plain(pattern.stock_width)}" if len(widths) > 1 else ""
+            stock += f"; later {', '.join(map(str, pattern.recourse))}" if pattern.recourse else ""
             rows.append((number, pattern.multiplicity, bar, _plain(_waste(pattern)), cuts + stock))
         waste = sum((pattern.multiplicity * _waste(pattern) for pattern in plan), Decimal(0))
         share = waste / sum(pattern.multiplicity * pattern.stock_width for pattern in plan)
         rows.append(("all", plan.rolls, "", _plain(waste), f"({share:.2%} waste)"))
     return aligned(rows, ">><><")
+
+
+def order_table(instance: Instance, plan: Plan) -> str:
+    """What each order gets, and from which patterns."""
+    rows: list[tuple[object, ...]] = [("order", "width", "demand", "cut", "from patterns")]
+    for number, (order, share) in enumerate(zip(instance.orders, allocate(instance, plan), strict=True), 1):
+        name = "".join(c if c.isprintable() else " " for c in order.name) or number
+        sources = ", ".join(f"{pieces} from #{index + 1}" for index, pieces in share.items())
+        rows.append((name, _plain(order.width), order.demand, sum(share.values()), sources))
+    return aligned(rows, "<>>><")
 
 
 def _bar(pattern: Pattern, cells: int, symbols: _Symbols) -> str:

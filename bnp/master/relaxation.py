@@ -1,6 +1,6 @@
 """The master's LP outside a search tree, for the root and for dives."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -87,9 +87,18 @@ class Relaxation:
             self._lp.addRow(excuse + entries, *self._sides(row.lower, row.upper))
         self._use([*self.matrix.rows, *(TabulatedRow(row, self.formulation) for row in rows)])
 
-    def drop_idle_cuts(self) -> None:
+    def drop_idle_cuts(self, keep: Container[Row] = ()) -> None:
         """Remove the cuts whose slack is basic, which leaves the solution optimal."""
-        idle = np.array(self._lp.getBase()[1]) == BASIC
+        basis = zip(self.matrix.rows, self._lp.getBase()[1], strict=True)
+        self._drop(np.array([status == BASIC and row.row not in keep for row, status in basis]))
+
+    def replace_cuts(self, rows: Sequence[Row]) -> None:
+        """Have these rows beside the formulation's, in any order."""
+        wanted, present = set(rows), set(self.cuts)
+        self._drop(np.array([row.row not in wanted for row in self.matrix.rows]))
+        self.add_rows([row for row in rows if row not in present])
+
+    def _drop(self, idle: np.ndarray) -> None:
         idle[: len(self.formulation.rows)] = False
         for index in np.flatnonzero(idle)[::-1].tolist():
             self._lp.delRows(index, index)

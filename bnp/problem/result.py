@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from typing import Any
 
+from bnp.problem.markup import result_html
 from bnp.problem.plan import Plan
 
 OBJECTIVES = ("rolls-then-patterns", "patterns", "patterns-then-rolls", "rolls", "trim", "cost")
@@ -83,6 +85,8 @@ class Result:
     """Figures that a method reports about itself, such as the size of its model."""
     pool: tuple[Plan, ...] = ()
     """The checked plans of a heuristic that makes several."""
+    certificate: Any = field(default=None, repr=False)
+    """A `bnp.proof.certificate.Certificate`, if one was asked for."""
     history: tuple[Progress, ...] = ()
     """Every improvement of the plan or the bound."""
 
@@ -104,6 +108,9 @@ class Result:
     @property
     def patterns(self) -> int | None:
         return None if self.plan is None else len(self.plan.settings(self.shared_settings))
+
+    def _repr_html_(self) -> str:
+        return result_html(": ".join(filter(None, [self.name, self.summary()])), self.plan)
 
     def summary(self) -> str:
         """One line with the status, the counts and any open gap."""

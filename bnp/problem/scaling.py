@@ -18,6 +18,8 @@ MAX_CAPACITY = 10**17
 
 MAX_PIECES = 10**12
 MAX_COST = 10**18
+MAX_WIDTHS = 2000
+"""A pattern has a count for each."""
 
 
 class Scaling:
@@ -31,6 +33,8 @@ class Scaling:
         self._stated, self.step = instance, instance.multiple_of
         self._costs: dict[str, Costs] = {}
         self._ordered = self._by_width(order.demand for order in instance.orders)
+        if len(self._ordered) > MAX_WIDTHS:
+            raise InputError(f"there are {len(self._ordered):,} distinct widths, more than {MAX_WIDTHS:,}")
         ranges = self._ranges()
         self.indivisible = [width for width, (least, most) in ranges.items() if least > most]
         """Widths whose demand allows no multiple of the step. With any, the instance has no plan."""
@@ -143,7 +147,7 @@ class Scaling:
     def _ranges(self) -> dict[Decimal, tuple[int, int]]:
         ranges = [self._stated.range_of(order) for order in self._stated.orders]
         least = self._by_width(least for least, _ in ranges)
-        most = self._by_width(int(min(most, UNLIMITED)) for _, most in ranges)
+        most = self._by_width(UNLIMITED if most > 10**17 else int(most) for _, most in ranges)
         return {w: (self._at_least(least[w]), self._at_most(most[w])) for w in sorted(most, reverse=True)}
 
     def _at_least(self, number: int) -> int:

@@ -1,41 +1,33 @@
-"""The peer: OR-Tools CP-SAT on the compact model."""
+"""The peer: OR-Tools CP-SAT on the compact model, as a method."""
 
-import sys
-import time
-from typing import NamedTuple
+import math
+from typing import Any
 
-import bnp
-from bnp.problem import Column, Scaling
+from ortools.sat.python import cp_model
 
+from bnp.methods import Method, auto
+from bnp.problem import Column
+from bnp.stage import Stage, Steps
+from bnp.team import Team
 
-class PeerResult(NamedTuple):
-    proven: bool
-    seconds: float
-    patterns: int | None
-    bound: int
+NAME = "cp-sat"
 
 
-def solve_with_peer(instance: bnp.Instance, start: bnp.Plan, time_limit: float, threads: int) -> PeerResult:
-    """The fewest patterns on the rolls of `start`, which also sizes the model and serves as its hint.
+def _fewest_patterns(stage: Stage) -> Steps:
+    """The stage's plan sizes the model and serves as its hint.
 
     Slot k has a multiplicity n_k and counts a_ik. The slots are ordered by multiplicity, and the capacity
     is also stated on the products n_k·a_ik, which strengthens the LP.
     """
-    from ortools.sat.python import cp_model
+    scaled, rolls, model = stage.instance, stage.enough_rolls, cp_model.CpModel()
 
-    scaling = Scaling(instance)
-    scaled, hint = scaling.instance, scaling.columns(start)
-    if scaled.min_load or scaled.max_pieces or scaled.max_distinct:
-        raise ValueError("the peer's model has no pattern limits")
-    rolls, model = sum(column.multiplicity for column in hint), cp_model.CpModel()
-
-    def variable(most: int, value: int) -> cp_model.IntVar:
+    def variable(most: int, value: int) -> Any:
         created = model.new_int_var(0, most, "")
         model.add_hint(created, value)
         return created
 
     used, multiplicities, counts, amounts = [], [], [], []
-    for slot, column in enumerate(hint):
+    for slot, column in enumerate(stage.plan or ()):
         most = min(max(scaled.demands), rolls // (slot + 1))
         used.append(variable(1, 1))
         multiplicities.append(variable(most, column.multiplicity))
@@ -57,19 +49,31 @@ def solve_with_peer(instance: bnp.Instance, start: bnp.Plan, time_limit: float, 
     model.minimize(sum(used))
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = time_limit, threads
-    started = time.perf_counter()
-    status = solver.solve(model)
-    seconds, patterns = time.perf_counter() - started, None
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solver.parameters.max_time_in_seconds = max(stage.run.remaining - 0.1, 0)
+    solver.parameters.num_workers = stage.run.settings.threads
+    if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found = [
             Column(solver.value(n), tuple(map(solver.value, a)))
             for n, a in zip(multiplicities, counts, strict=True)
         ]
-        plan = scaling.plan(column for column in found if column.multiplicity and any(column.counts))
-        if faults := bnp.check_plan(instance, plan):
-            raise bnp.InvalidPlanError(f"the peer's plan is invalid: {faults[0]}")
-        patterns = plan.patterns
-    result = PeerResult(status == cp_model.OPTIMAL, seconds, patterns, round(solver.best_objective_bound))
-    print(instance.name, result, file=sys.stderr, flush=True)
-    return result
+        stage.offer([column for column in found if column.multiplicity and any(column.counts)], NAME)
+        stage.prove(math.ceil(solver.best_objective_bound - 1e-6), NAME)
+    yield 1.0
+
+
+def _assemble(team: Team) -> None:
+    if team.stage.counts_patterns:
+        team.add(NAME, _fewest_patterns(team.stage))
+    else:
+        auto.assemble(team)
+
+
+METHOD = Method(
+    name=NAME,
+    summary="CP-SAT on the compact model; the fewest rolls come from auto.",
+    source="OR-Tools",
+    assemble=_assemble,
+    warm_up=auto.METHOD.warm_up,
+    objectives=("rolls-then-patterns",),
+    supports=(),
+)

@@ -4,13 +4,16 @@ import random
 import resource
 import subprocess
 import sys
+import tempfile
 import time
+from pathlib import Path
 from statistics import median
 
 import bnp
-from experiments import data
+from experiments import data, run_study
 from experiments.benchmark.page import table
 from experiments.benchmark.runs import in_processes
+from experiments.study.records import current_records
 
 
 def large_instance(demand_factor: int = 1, width_factor: int = 1) -> bnp.Instance:
@@ -71,3 +74,26 @@ def start_up() -> str:
             seconds.append(time.perf_counter() - started)
         rows.append([f"`bnp {' '.join(arguments)}`", f"{median(seconds[1:]):.2f}"])
     return table(["command", "whole process s"], rows)
+
+
+def _trivial_study(runs: int) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        entry = f"{{ generator = 'custom', orders = 3, count = {runs // 10} }}"
+        Path(folder, "study.toml").write_text(f"instances = [{entry}]\nseeds = {list(range(10))}\njobs = 1\n")
+        started = time.perf_counter()
+        run_study(Path(folder, "study.toml"), folder)
+        seconds, own = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        solving, peaks = zip(
+            *((r["result"]["seconds"], r["peak_megabytes"]) for r in current_records(folder)), strict=True
+        )
+    return [
+        f"{len(peaks):,}",
+        f"{(seconds - float(sum(solving))) / runs:.3f}",
+        str(own // 1024),
+        str(max(peaks)),
+    ]
+
+
+def overhead() -> str:
+    rows = [in_processes(_trivial_study, [runs])[0] for runs in (200, 2000)]
+    return table(["runs", "overhead of a run s", "runner's peak MB", "largest run's peak MB"], rows)

@@ -1,199 +1,150 @@
-"""The benchmarks on public instances. Each returns its figures as Markdown."""
+"""The benchmarks of the solver on public instances. Each returns its figures as Markdown."""
 
-from functools import partial
+from itertools import groupby
 from statistics import mean
 
-import bnp
 from experiments import data, pricing_benchmark
-from experiments.benchmark.page import agreement, patterns, proven, table, times
-from experiments.benchmark.peer import solve_with_peer
-from experiments.benchmark.runs import (
-    Solved,
-    capped_seconds,
-    in_processes,
-    keep_plan,
-    shifted_mean,
-    solve_all,
-)
-
-TIMES = ["total s", "longest s"]
+from experiments.benchmark.page import MEAN_TIME, TIMES, agreement, patterns, proven, share, table, times
+from experiments.benchmark.runs import Solved, in_processes, keep_plan, mean_time, study
+from experiments.study.measures import gap
 
 
 def _keep_if_open(runs: list[Solved]) -> list[Solved]:
     """Save the plans that settle an instance for which the reference has no value."""
-    settled = [
-        run for run in runs if run.proven and "patterns_at_min_rolls" not in data.reference()[run.label]
-    ]
+    settled = [run for run in runs if run.proven and "patterns_at_min_rolls" not in run.known]
     for run in settled:
         keep_plan(run)
     return settled
 
 
-def fiber() -> str:
-    limit, paths = 60, data.files("fiber/*")
-    ours = solve_all(paths, time_limit=limit)
-    starts = solve_all(paths, objective="rolls", time_limit=limit)
-    peer = in_processes(
-        partial(solve_with_peer, time_limit=limit, threads=2),
-        [run.instance for run in starts],
-        [run.result.plan for run in starts],
-    )
-    clashes = [
-        run.label
-        for run, other in zip(ours, peer, strict=True)
-        if (run.result.patterns or 0) < other.bound
-        or (other.patterns or limit) < (run.result.patterns_bound or 0)
+def _by_class(runs: list[Solved]) -> dict[int, list[Solved]]:
+    return {int(name[4:]): list(group) for name, group in groupby(runs, lambda run: run.label.split("/")[0])}
+
+
+def _ratios(heading: str, runs: dict[str, list[Solved]]) -> str:
+    base = mean_time(next(iter(runs.values())))
+    rows = [
+        [name, proven(own), f"{mean_time(own):.3f}", f"{mean_time(own) / base:.2f}"]
+        for name, own in runs.items()
     ]
-    our_mean = shifted_mean(capped_seconds(ours, limit))
-    peer_mean = shifted_mean([result.seconds if result.proven else limit for result in peer])
-    comparison = table(
-        ["solver", "proven", "shifted geometric mean s", "ratio"],
-        [
-            ["bnp", proven(ours), f"{our_mean:.3f}", 1],
-            [
-                "CP-SAT",
-                f"{sum(r.proven for r in peer)} of {len(peer)}",
-                f"{peer_mean:.2f}",
-                f"{peer_mean / our_mean:.0f}",
-            ],
-        ],
-    )
-    settled = table(
-        ["open in the reference", "rolls", "patterns", "s"],
-        [
-            [r.label, r.result.rolls, r.result.patterns, f"{r.result.seconds:.1f}"]
-            for r in _keep_if_open(ours)
-        ],
-    )
-    checks = f"{agreement(ours)} Contradictions with CP-SAT: {', '.join(clashes) or 'none'}."
-    return f"{comparison}\n\n{settled}\n\n{checks}"
+    return f"{table([heading, 'proven', MEAN_TIME, 'ratio'], rows)}\n\n{agreement(*runs.values())}"
+
+
+def fiber() -> str:
+    runs = study("fiber")
+    rows = [[run.label, run.rolls, run.patterns, f"{run.seconds:.1f}"] for run in _keep_if_open(runs["bnp"])]
+    return f"{_ratios('solver', runs)}\n\n{table(['open in the reference', 'rolls', 'patterns', 's'], rows)}"
 
 
 def fiber_patterns() -> str:
-    objectives = ("patterns", "patterns-then-rolls")
-    runs = {name: solve_all(data.files("fiber/*"), objective=name, time_limit=60) for name in objectives}
+    runs = study("fiber-patterns")
     for run in runs["patterns-then-rolls"]:
-        if run.disagreements():
+        if run.rolls != run.known["rolls_at_min_patterns"]:
             keep_plan(run, "-patterns-then-rolls")
-    rows = [[f"`{name}`", proven(solved), *times(solved)] for name, solved in runs.items()]
-    return (
-        f"{table(['objective', 'proven', *TIMES], rows)}\n\n{agreement(r for s in runs.values() for r in s)}"
-    )
+    rows = [[f"`{name}`", proven(own), *times(own)] for name, own in runs.items()]
+    return f"{table(['objective', 'proven', *TIMES], rows)}\n\n{agreement(*runs.values())}"
 
 
 def fiber_branch_and_price() -> str:
-    runs = solve_all(data.files("fiber/*"), threads=1, method="branch-and-price", time_limit=60)
-    planned = f"{sum(run.result.plan is not None for run in runs)} of {len(runs)}"
-    row = [proven(runs), planned, f"{shifted_mean(capped_seconds(runs, 60)):.2f}"]
-    return f"{table(['proven', 'with a plan', 'shifted geometric mean s'], [row])}\n\n{agreement(runs)}"
+    (runs,) = study("fiber-branch-and-price").values()
+    row = [proven(runs), share(run.plan for run in runs), f"{mean_time(runs):.2f}"]
+    return f"{table(['proven', 'with a plan', MEAN_TIME], [row])}\n\n{agreement(runs)}"
+
+
+def fiber_cost() -> str:
+    runs = study("fiber-cost")
+    rows = [
+        [own[0].limits["setup_cost"], proven(own), f"{mean_time(own):.2f}", *times(own)]
+        for own in runs.values()
+    ]
+    return f"{table(['setup cost', 'proven', MEAN_TIME, *TIMES], rows)}\n\n{agreement(*runs.values())}"
 
 
 def cutgen_patterns() -> str:
-    rows, everything = [], []
-    for number, known in data.CUTGEN_MEAN_PATTERNS.items():
-        runs = solve_all(data.cutgen(number), threads=1, objective="patterns", time_limit=120)
-        ours = mean(run.result.patterns or 0 for run in runs)
-        rows.append([number, proven(runs), f"{ours:.2f}", f"{known:.2f}", *times(runs)])
-        everything += runs
-    return (
-        f"{table(['class', 'proven', 'mean patterns', 'reference', *TIMES], rows)}\n\n{agreement(everything)}"
-    )
+    (runs,) = study("cutgen-patterns").values()
+    rows = [
+        [
+            k,
+            proven(own),
+            f"{mean(run.patterns for run in own):.2f}",
+            f"{data.CUTGEN_MEAN_PATTERNS[k]:.2f}",
+            *times(own),
+        ]
+        for k, own in _by_class(runs).items()
+    ]
+    return f"{table(['class', 'proven', 'mean patterns', 'reference', *TIMES], rows)}\n\n{agreement(runs)}"
 
 
 def cutgen() -> str:
-    runs = solve_all(
-        [path for number in range(1, 19) for path in data.cutgen(number, first=5)], time_limit=30
-    )
+    (runs,) = study("cutgen").values()
     _keep_if_open(runs)
-    rows = [[k // 5 + 1, *map(patterns, runs[k : k + 5])] for k in range(0, len(runs), 5)]
-    fewest = sum(run.result.rolls == run.result.rolls_bound for run in runs)
-    gap = mean([run.gap for run in runs if not run.proven] or [0])
+    rows = [[number, *map(patterns, own)] for number, own in _by_class(runs).items()]
+    rest = mean([gap(run.record) for run in runs if not run.proven] or [0])
     summary = table(
         ["proven", "with the fewest rolls, proven", "mean gap of the rest"],
-        [[proven(runs), f"{fewest} of {len(runs)}", f"{gap:.1%}"]],
+        [[proven(runs), share(run.plan and run.rolls == run.rolls_bound for run in runs), f"{rest:.1%}"]],
     )
     return f"{summary}\n\n{table(['class', *(f'TEST{k}' for k in range(1, 6))], rows)}\n\n{agreement(runs)}"
 
 
 def greycon_best_known() -> str:
-    paths = [path for number in data.GREYCON_BEST_KNOWN for path in data.files(f"greycon/PR_{number:05}.PRX")]
-    rows = []
-    for (number, known), run in zip(
-        data.GREYCON_BEST_KNOWN.items(), solve_all(paths, threads=1, time_limit=120), strict=True
-    ):
-        if run.proven or (run.result.patterns or known) < known:
+    rows, (runs,) = [], study("greycon-best-known").values()
+    for run in runs:
+        known = data.GREYCON_BEST_KNOWN[number := int(run.label[3:])]
+        if run.proven or run.patterns < known:
             keep_plan(run)
-        start = run.instance.start or bnp.Plan()
-        rows.append([number, start.patterns, known, run.result.patterns, run.result.patterns_bound])
+        start = next(event["best"] for event in run.history if event["best"])
+        rows.append([number, start, known, run.patterns, run.patterns_bound])
     return table(["file", "in the file", "best known", "bnp", "bnp's bound"], rows)
 
 
 def greycon_small() -> str:
-    paths = [path for path in data.files("greycon/*") if 56 <= int(path.stem[3:]) <= 79]
-    runs = solve_all(paths, time_limit=60)
+    (runs,) = study("greycon-small").values()
     for run in runs:
         keep_plan(run)
-    found = ", ".join(f"{int(path.stem[3:])}: {patterns(run)}" for path, run in zip(paths, runs, strict=True))
+    found = ", ".join(f"{int(run.label[3:])}: {patterns(run)}" for run in runs)
     return f"{table(['proven', *TIMES], [[proven(runs), *times(runs)]])}\n\nPatterns by file: {found}."
 
 
 def rolls() -> str:
+    (hard,), (easy,) = study("rolls-hard").values(), study("rolls").values()
     sets = {
-        "Hard28": ("hard28/*", 2),
-        "Wäscher-Gau": ("waescher/*", 2),
-        "Fiber": ("fiber/*", 1),
-        "CUTGEN": ("cutgen/*/*", 1),
+        "Hard28": [run for run in hard if run.label.startswith("BPP")],
+        "Wäscher-Gau": [run for run in hard if not run.label.startswith("BPP")],
+        "Fiber": [run for run in easy if run.label.startswith("fiber")],
+        "CUTGEN": [run for run in easy if not run.label.startswith("fiber")],
     }
-    runs = {
-        name: solve_all(data.files(glob), threads, objective="rolls", time_limit=120)
-        for name, (glob, threads) in sets.items()
-    }
-    rows = [[name, sets[name][1], proven(solved), *times(solved)] for name, solved in runs.items()]
-    above = [
-        f"{run.label} ({run.result.rolls})"
-        for run in runs["Fiber"] + runs["CUTGEN"]
-        if run.result.rolls != data.reference()[run.label]["min_rolls_bound"]
+    rows = [
+        [name, own[0].record["settings"]["threads"], proven(own), *times(own)] for name, own in sets.items()
     ]
+    above = [f"{run.label} ({run.rolls})" for run in easy if run.rolls != run.known["min_rolls_bound"]]
     return (
         f"{table(['set', 'threads', 'proven', *TIMES], rows)}\n\n"
-        f"Above the rounded LP bound in Fiber and CUTGEN: {', '.join(above) or 'none'}. "
-        f"{agreement(run for solved in runs.values() for run in solved)}"
+        f"Above the rounded LP bound in Fiber and CUTGEN: {', '.join(above) or 'none'}. {agreement(hard, easy)}"
     )
 
 
-ABLATION_SET = (
-    "fiber/fiber1[4679]_5180.txt",
-    "fiber/fiber2[369]_5180.txt",
-    "cutgen/type0[589]/TEST[34]",
-    "cutgen/type1[467]/TEST[13]",
-    "greycon/PR_0007[03-5].PRX",
-)
-ABLATIONS = (
-    (),
-    ("profile-search", "profile-in-tree"),
-    ("neighbourhood-search",),
-    ("inspection",),
-    ("inspection", "profile-in-tree"),
-    ("dual-waste-bound",),
-    ("reduced-cost-fixing",),
-    ("strong-branching",),
-    ("superadditive-rolls", "superadditive-demands"),
-    ("dual-feasible",),
-    ("divisibility",),
-    ("superadditive-rolls", "superadditive-demands", "dual-feasible", "divisibility"),
-)
+def certificates() -> str:
+    (runs,) = study("certificates").values()
+    rows, fiber = [], [run for run in runs if run.label.startswith("fiber")]
+    classes = {f"CUTGEN class {k}": own for k, own in _by_class(runs[len(fiber) :]).items()}
+    for name, own in {"Fiber": fiber, **classes}.items():
+        checks = [run.record.get("verification", {"status": "", "seconds": 0, "bytes": 0}) for run in own]
+        seconds = max((run.seconds for run in own if run.proven), default=0)
+        longest, largest = (max(check[key] for check in checks) for key in ("seconds", "bytes"))
+        verified = share(check["status"] == "optimal" for check in checks)
+        rows.append([name, verified, f"{seconds:.1f}", f"{longest:.1f}", f"{largest / 1000:,.0f}"])
+    rest = ", ".join(f"{run.label} ({patterns(run)} patterns)" for run in runs if not run.proven)
+    header = ["set", "verified optimal", "longest of those solves s", "longest check s", "largest file kB"]
+    return f"{table(header, rows)}\n\nOnly a bound is certified for: {rest or 'none'}. {agreement(runs)}"
 
 
 def ablation() -> str:
-    limit, paths = 5, [path for glob in ABLATION_SET for path in data.files(glob)]
-    rows, base = [], 0.0
-    for disabled in ABLATIONS:
-        runs = solve_all(paths, threads=1, time_limit=limit, disable=disabled)
-        seconds = shifted_mean(capped_seconds(runs, limit))
-        base = base or seconds
-        names = ", ".join(f"`{name}`" for name in disabled) or "nothing"
-        rows.append([names, proven(runs), f"{seconds:.2f}", f"{seconds / base:.2f}"])
-    return table(["switched off", "proven", "shifted geometric mean s", "ratio"], rows)
+    return _ratios("switched off", study("ablation"))
+
+
+def ablation_branch_and_price() -> str:
+    return _ratios("change", study("ablation-branch-and-price"))
 
 
 def pricing() -> str:

@@ -8,7 +8,8 @@ from typing import Any
 
 from bnp.formats.exact_json import Value, documents
 from bnp.formats.lines import Lines
-from bnp.formats.source import FilePath, Source
+from bnp.formats.source import Dialect, FilePath, Source
+from bnp.formats.tabular import delimiter_of
 from bnp.problem.numbers import exact
 from bnp.sheets.formats import tables
 from bnp.sheets.formats.draft import SETTINGS, Draft, Stock
@@ -18,15 +19,20 @@ _COUNTS = r"(\d{1,9})\s+(\d{1,9})\s+1"
 
 
 def read(
-    path: FilePath, stock: Sequence[Stock] | FilePath = (), *, rotate: bool | None = None, **settings: Any
+    path: FilePath,
+    stock: Sequence[Stock] | FilePath = (),
+    *,
+    rotate: bool | None = None,
+    dialect: Dialect | None = None,
+    **settings: Any,
 ) -> AnyInstance:
     """The instance in a file. `stock` (a list or a CSV file), `rotate` and `settings` replace the file's."""
-    source = Source.load(path)
+    source = Source.load(path, dialect)
     if source.first_line.startswith(("{", "[")):
-        draft = _json(source)
+        draft = parse_json(source)
     elif re.match(rf"\s*{_COUNTS}\s*\n\s*(\S+[ \t]+){{3}}\S", source.text):  # three cells in every row is CSV
         draft = _pisinger_sigurd(source)
-    elif re.search(r"[\t;,]", source.first_line):
+    elif delimiter_of(source):
         draft = tables.parse(source)
     else:
         formats = "JSON, CSV and Pisinger and Sigurd's files"
@@ -34,11 +40,11 @@ def read(
             f"unknown format; sheets come as {formats}. The file starts with {source.first_line[:40]!r}"
         )
     if isinstance(stock, str | os.PathLike):
-        return draft.instance(tables.parse_stock(Source.load(stock)), rotate, settings)
+        return draft.instance(tables.parse_stock(Source.load(stock, dialect)), rotate, settings)
     return draft.instance(stock, rotate, settings)
 
 
-def _json(source: Source) -> Draft:
+def parse_json(source: Source) -> Draft:
     document, *others = documents(source, "the instance")
     if others:
         raise others[0].error("a file holds one instance")

@@ -1,24 +1,20 @@
 """Orders and stock from CSV, including PackingSolver's pair of items.csv and bins.csv."""
 
-import re
-from collections.abc import Iterator
 from decimal import Decimal
-from pathlib import Path
-from typing import Any
 
-from bnp.formats.order_csv import _is_number, _rows
+from bnp.formats.order_csv import bins_beside
 from bnp.formats.source import Source
+from bnp.formats.tabular import NAME, QUANTITY, Layout, records
 from bnp.problem import InputError
 from bnp.problem.numbers import exact
 from bnp.sheets.formats.draft import Draft, Stock
 from bnp.sheets.instance import Order, Roll, Sheet
 
-_QUANTITY = ("quantity", "qty", "copies", "count")
 _ORDERS = {
     "width": ("width", "w"),
     "height": ("height", "length", "h"),
-    "demand": ("demand", *_QUANTITY, "pieces"),
-    "name": ("name", "label", "order", "item", "id"),
+    "demand": ("demand", *QUANTITY),
+    "name": NAME,
     "rotatable": ("rotatable", "rotate", "rotation"),
     "oriented": ("oriented",),
     "max_demand": ("max demand",),
@@ -27,35 +23,42 @@ _STOCK = {
     "width": ("width", "w"),
     "height": ("height", "h"),
     "length": ("length",),
-    "available": ("available", *_QUANTITY),
+    "available": ("available", *QUANTITY),
     "cost": ("cost", "price"),
     "setup_cost": ("setup cost",),
     **{f"{side} trim": (f"{side} trim",) for side in ("left", "right", "top", "bottom")},
 }
 
 
-def bins_beside(path: str) -> Path | None:
-    """The stock file of a PackingSolver items file, if there is one."""
-    bins = Path(path.removesuffix("items.csv") + "bins.csv")
-    return bins if path.endswith("items.csv") and bins.is_file() else None
+_ORDER_LAYOUT = Layout(
+    _ORDERS,
+    ("width", "height"),
+    lambda cells: ("width", "height", "demand", "name")[: len(cells)],
+    wholes=("demand", "max_demand"),
+    texts=("name", "rotatable", "oriented"),
+)
+_STOCK_LAYOUT = Layout(_STOCK, ("width",), lambda _: ("width", "height", "cost", "available"), ("available",))
 
 
 def parse(source: Source) -> Draft:
     bins, orders = bins_beside(source.path), []
-    for line, cells in _records(source, _ORDERS, ("width", "height"), ("width", "height", "demand", "name")):
+    headings, rows = records(source, _ORDER_LAYOUT)
+    for line, cells in rows:
         with source.at(line):
+            if "demand" in headings.keys() - cells.keys():
+                raise InputError("the row has no demand")
             rotatable = bins is not None
             for key, meaning in (("oriented", False), ("rotatable", True)):
                 if key in cells:
                     rotatable = _flag(cells.pop(key), key) == meaning
             orders.append((line, Order(**cells, rotatable=rotatable)))
-    return Draft(source, parse_stock(Source.load(bins)) if bins else [], orders)
+    return Draft(source, parse_stock(Source.load(bins, source.dialect)) if bins else [], orders)
 
 
 def parse_stock(source: Source) -> list[Stock]:
     """A sheet costs its area unless a cost is given. As in PackingSolver, −1 stands for an empty cell."""
     stock: list[Stock] = []
-    for line, record in _records(source, _STOCK, ("width",), ("width", "height", "cost", "available")):
+    for line, record in records(source, _STOCK_LAYOUT)[1]:
         cells = {
             key: cell for key, cell in record.items() if cell != "-1" or key not in ("cost", "available")
         }
@@ -78,40 +81,3 @@ def _flag(cell: str, what: str) -> bool:
     if cell.lower() not in ("1", "yes", "true", "y", "0", "no", "false", "n"):
         raise InputError(f"{what} must be yes or no (1 or 0), not {cell!r}")
     return cell.lower() in ("1", "yes", "true", "y")
-
-
-def _records(
-    source: Source, headings: dict[str, tuple[str, ...]], required: tuple[str, ...], unnamed: tuple[str, ...]
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    """The cells of each row by field. Without a header the columns are the `unnamed` ones."""
-    rows = _rows(source)
-    line, first = rows[0] if rows else (1, [])
-    columns, size = {key: index for index, key in enumerate(unnamed)}, len(unnamed)
-    if not any(map(_is_number, first)):
-        header = [re.sub(r"[(\[].*", "", cell).replace("_", " ").strip().lower() for cell in first]
-        columns, size, rows = {}, len(header), rows[1:]
-        for key, words in headings.items():
-            found = [index for word in words for index, heading in enumerate(header) if heading == word]
-            if len(found) > 1 and key != "name":
-                raise source.error(
-                    f"both {first[found[0]]!r} and {first[found[1]]!r} could be the {key}", line
-                )
-            if found:
-                columns[key] = found[0]
-            elif key in required:
-                raise source.error(
-                    f"the header has no {key} column; call it one of: {', '.join(words)}", line
-                )
-    if not rows:
-        raise source.error("the file has a header but no rows", line)
-    for line, cells in rows:
-        if len(cells) > size:
-            raise source.error(f"the row has {len(cells)} cells, but there are {size} columns", line)
-        record = {key: cells[at] for key, at in columns.items() if at < len(cells) and cells[at]}
-        for key in (
-            *required,
-            *(["demand"] if "demand" in columns and columns["demand"] < len(first) else []),
-        ):
-            if key not in record:
-                raise source.error(f"the row has no {key}", line)
-        yield line, record

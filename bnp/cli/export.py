@@ -1,0 +1,32 @@
+"""Write a method's integer program as an LP or MPS file, for other solvers."""
+
+import argparse
+
+import bnp
+from bnp.cli.console import Exit, note, show
+from bnp.cli.options import add_instance_options, given_limits, single_draft
+from bnp.cli.output import require_own_file
+from bnp.cli.search import add_model_options, given_starts
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the instance file")
+    parser.add_argument("--output", required=True, metavar="PATH", help="its name ends in .lp or .mps")
+    add_instance_options(parser)
+    add_model_options(parser, "arcflow")
+
+
+def run(options: argparse.Namespace) -> Exit:
+    instance = single_draft(options).instance(given_limits(options), note)
+    require_own_file(options.output, "--output", [options.file, options.start])
+    size = bnp.export(
+        instance,
+        options.output,
+        options.method,
+        options.objective,
+        start=given_starts(options.start, [instance])[0],
+        options=dict(options.option),
+        time_limit=options.time_limit,
+    )
+    show(f"{options.output}: {', '.join(f'{count:,} {what}' for what, count in size.items())}")
+    return Exit.SUCCESS

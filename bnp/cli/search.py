@@ -1,0 +1,114 @@
+"""The options that say how to solve."""
+
+import argparse
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from bnp.cli.options import option_type
+from bnp.formats import read_results
+from bnp.problem import OBJECTIVES, InputError, Instance, Plan, check_plan
+from bnp.problem.numbers import exact, whole
+
+_PLUGINS = {
+    "branching": "a branching rule",
+    "cuts": "a cut separator",
+    "heuristics": "a primal heuristic",
+    "pricing": "a pricing oracle",
+    "listeners": "an event listener",
+}
+_SINGLE_PLUGINS = {
+    "score": "a score of branching candidates",
+    "node_selection": "depth-first, best-bound or yours",
+}
+_SETTINGS = (
+    "method",
+    "time_limit",
+    "memory_limit",
+    "threads",
+    "seed",
+    "disable",
+    *_PLUGINS,
+    *_SINGLE_PLUGINS,
+)
+
+
+def add_model_options(parser: argparse.ArgumentParser, method: str) -> Any:
+    """Returns the `add_argument` of their group."""
+    add = parser.add_argument_group("search").add_argument
+    add(
+        "--objective",
+        metavar="O",
+        help=f"{', '.join(OBJECTIVES)} (default: the file's, or the method's first)",
+    )
+    add("--method", default=method, metavar="M", help=f"one of `bnp methods` (default: {method})")
+    own = "a parameter of the method; repeatable"
+    add("--option", type=option_type(_pair), action="append", default=[], metavar="NAME=VALUE", help=own)
+    add("--start", metavar="RESULT", help="a saved result or plan to continue from")
+    add(
+        "--time-limit",
+        type=_amount("the time limit"),
+        metavar="S",
+        help="seconds for each instance (default: none)",
+    )
+    return add
+
+
+def add_search_options(parser: argparse.ArgumentParser) -> None:
+    add = add_model_options(parser, "auto")
+    add(
+        "--memory-limit",
+        type=_amount("the memory limit"),
+        metavar="MB",
+        help="stop with the best plan beyond it",
+    )
+    threads = option_type(partial(whole, what="the number of threads", positive=True))
+    add("--threads", type=threads, metavar="N", help="1 is reproducible (default: one per core, up to 4)")
+    seed = option_type(partial(whole, what="the seed"))
+    add("--seed", type=seed, default=0, metavar="N", help="seed of all random choices (default: 0)")
+    switched_off = "components to switch off; `bnp methods` lists them"
+    add("--disable", type=_names, action="extend", default=[], metavar="NAME[,NAME]", help=switched_off)
+    add = parser.add_argument_group(
+        "plug-ins", "Each is FILE.py:Name, MODULE:Name or a registered name."
+    ).add_argument
+    for name, what in _PLUGINS.items():
+        add(f"--{name}", type=_names, action="extend", metavar="PLUGIN", help=f"{what}; repeatable")
+    for name, what in _SINGLE_PLUGINS.items():
+        add(f"--{name.replace('_', '-')}", metavar="PLUGIN", help=what)
+
+
+def given_settings(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `bnp.solve`, without the start."""
+    settings = {name: getattr(options, name) for name in _SETTINGS if getattr(options, name) is not None}
+    return {**settings, "objective": options.objective, "options": dict(options.option)}
+
+
+def given_starts(path: str | None, instances: Sequence[Instance]) -> list[Plan | None]:
+    """A checked plan for each instance that the file names. A single plan suits a single instance."""
+    if path is None:
+        return [None] * len(instances)
+    plans = {saved.result.name: saved.result.plan for saved in read_results(path)}
+    starts = (
+        [*plans.values()] if len(plans) == len(instances) == 1 else [plans.get(i.name) for i in instances]
+    )
+    if all(start is None for start in starts):
+        raise InputError("the file has no plan for any of the instances", path)
+    for instance, start in zip(instances, starts, strict=True):
+        if start is not None and (faults := check_plan(instance, start)):
+            raise InputError(f"the plan is invalid for {instance.name}: {faults[0]}", path)
+    return starts
+
+
+def _amount(what: str) -> Any:
+    return option_type(lambda text: float(exact(text, what)))
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"expected NAME=VALUE, not {text!r}")
+    return name.replace("-", "_"), value

@@ -1,0 +1,70 @@
+"""A plan as a table, with a row for each pattern and order."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from bnp.formats.source import Source
+from bnp.formats.tabular import Layout, csv_text, records
+from bnp.problem import Cut, InputError, Instance, Pattern, Plan
+from bnp.problem.allocation import allocate
+from bnp.problem.numbers import exact, whole
+
+HEADER = (
+    "instance",
+    "pattern",
+    "stock_width",
+    "multiplicity",
+    "recourse",
+    "width",
+    "count",
+    "order",
+    "pieces",
+)
+_REQUIRED = ("pattern", "stock_width", "multiplicity", "width", "count")
+_LAYOUT = Layout(
+    {key: (key.replace("_", " "),) for key in ("instance", "recourse", *_REQUIRED)},
+    _REQUIRED,
+    lambda _: HEADER,
+    wholes=("multiplicity", "count"),
+    texts=("instance", "pattern", "recourse"),
+)
+
+
+def plans_to_csv(plans: list[tuple[Instance, Plan]]) -> str:
+    """`count` is for one roll, and `pieces` is what an order gets from all the pattern's rolls."""
+    rows = []
+    for instance, plan in plans:
+        served = defaultdict(list)
+        for order, share in zip(instance.orders, allocate(instance, plan), strict=True):
+            for index, pieces in share.items():
+                served[index, order.width].append((order.name, pieces))
+        for index, pattern in enumerate(plan):
+            head = instance.name, index + 1, pattern.stock_width, pattern.multiplicity
+            for width, count in pattern.pieces.items():
+                for entry in served[index, width] or [("", 0)]:
+                    rows.append((*head, " ".join(map(str, pattern.recourse)), width, count, *entry))
+    return csv_text([HEADER, *rows])
+
+
+def parse_plans(source: Source) -> dict[str, Plan]:
+    """By the name of the instance."""
+    heads: dict[tuple[str, str], tuple[Decimal, int, tuple[int, ...]]] = {}
+    cuts: defaultdict[tuple[str, str], dict[Decimal, int]] = defaultdict(dict)
+    for line, cells in records(source, _LAYOUT)[1]:
+        with source.at(line):
+            key, count = (cells.get("instance", ""), cells["pattern"]), whole(cells["count"], "count")
+            recourse = tuple(whole(rolls, "recourse") for rolls in cells.get("recourse", "").split())
+            head = (
+                exact(cells["stock_width"], "stock_width"),
+                whole(cells["multiplicity"], "multiplicity"),
+                recourse,
+            )
+            if (
+                heads.setdefault(key, head) != head
+                or cuts[key].setdefault(exact(cells["width"], "width"), count) != count
+            ):
+                raise InputError(f"this row contradicts an earlier one of pattern {key[1]}")
+    plans = defaultdict(list)
+    for key, (width, rolls, recourse) in heads.items():
+        plans[key[0]].append(Pattern(width, rolls, tuple(Cut(*cut) for cut in cuts[key].items()), recourse))
+    return {name: Plan(patterns) for name, patterns in plans.items()}

@@ -1,0 +1,1 @@
+"""Certificates: the solver that writes them, and the independent `verifier`. See docs/certificates.md."""

@@ -1,0 +1,1 @@
+"""The subcommands of `bnp-experiments`, one a module."""

@@ -1,0 +1,28 @@
+"""Do the runs of a study that have no record yet."""
+
+import argparse
+from functools import partial
+
+from bnp.cli.console import Exit, show
+from bnp.cli.options import option_type
+from bnp.problem.numbers import whole
+from experiments import run_study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("study", metavar="STUDY.toml")
+    add("--out", required=True, metavar="DIR", help="the folder for the records")
+    jobs = option_type(partial(whole, what="the number of jobs", positive=True))
+    add("--jobs", type=jobs, metavar="N", help="runs at a time (default: as many as the cores allow)")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
+    add("--retry", action="store_true", help="also repeat the runs that did not finish")
+    add("--quiet", action="store_true", help="show no progress bar")
+
+
+def run(options: argparse.Namespace) -> Exit:
+    settings = {"jobs": options.jobs, "scheduler": options.scheduler, "retry": options.retry}
+    counts = run_study(options.study, options.out, progress=not options.quiet, **settings)
+    outcomes = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
+    show(f"{sum(counts.values())} runs in {options.out}: {outcomes}")
+    return Exit.SUCCESS

@@ -1,0 +1,8 @@
+"""From a study's records to tables, figures and a page."""
+
+from importlib.util import find_spec
+
+from bnp.problem import InputError
+
+if missing := [name for name in ("pandas", "scipy", "matplotlib") if find_spec(name) is None]:
+    raise InputError(f"reports need {', '.join(missing)}: pip install 'bnp[report]'")

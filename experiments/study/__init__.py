@@ -1,0 +1,1 @@
+"""A study: its definition, its isolated runs, and their records."""
