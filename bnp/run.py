@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from bnp.plugins.protocols import name_of
 from bnp.problem import Column, ScaledInstance, Tally
 from bnp.settings import Settings
 from pricing import Floats
@@ -21,6 +22,8 @@ class Run:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.statistics: defaultdict[str, Tally] = defaultdict(Tally)
+        for plugin in (*(settings.branching or ()), *settings.cuts, *settings.heuristics, *settings.pricing):
+            self.statistics[name_of(plugin)] = Tally()  # also if it is never needed
         self.nodes = self.columns = self.cuts = 0
         self.details: dict[str, float] = {}
         """What a method reports about itself in the result."""

@@ -1,8 +1,6 @@
 """The public instances and what is known about them. They live outside the repository."""
 
-import csv
 import os
-from functools import cache
 from pathlib import Path
 
 REPOSITORY = Path(__file__).parents[1]
@@ -37,20 +35,3 @@ def files(pattern: str) -> list[Path]:
 
 def cutgen(number: int, first: int = 100) -> list[Path]:
     return [path for k in range(1, first + 1) for path in files(f"cutgen/type{number:02}/TEST{k}")]
-
-
-def label(path: Path, name: str) -> str:
-    """CUTGEN's names repeat in every class."""
-    return f"{path.parent.name}/{name}" if path.parent.parent.name == "cutgen" else name
-
-
-@cache
-def reference() -> dict[str, dict[str, int]]:
-    """The known values by label and column."""
-    known = {}
-    for table in ("fiber", "cutgen", "hard28"):
-        with (folder() / "reference" / f"{table}.csv").open(newline="") as stream:
-            for row in csv.DictReader(stream):
-                key = row.pop("name", None) or f"{row.pop('class')}/{row.pop('instance')}"
-                known[key] = {column: int(value) for column, value in row.items() if value}
-    return known

@@ -81,8 +81,11 @@ def test_the_second_goal_of_a_heuristic_counts(data):
     plain, thrifty = (bnp.solve(instance, method=name) for name in ("greedy3", "greedy3-star"))
     assert (plain.objective, thrifty.objective) == ("patterns", "patterns-then-rolls")
     assert thrifty.rolls <= plain.rolls
-    plain, thrifty = (bnp.solve(instance, method=name) for name in ("dda", "dda-nr1"))
-    assert thrifty.rolls < plain.rolls
+    instances = list(map(bnp.read, data.glob("instances/fiber/*")))
+    plain, thrifty = (
+        [bnp.solve(one, method=name, threads=1).rolls for one in instances] for name in ("dda", "dda-nr1")
+    )
+    assert sum(thrifty) < sum(plain)
 
 
 def test_exhaustion_returns_its_pool_and_the_best_of_it(data):

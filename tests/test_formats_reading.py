@@ -51,6 +51,7 @@ SAME_ORDERS = {
     "decimal commas": "L= 100\nm= 2\n45,50 3\n20,00 2\n",
     "title and total": "Week 12;;\n;;\n;QTY;Width mm\n;3;45,5\n\n;2;20\nTotal;5;\nSent by the sales office\n",
     "declared delimiter": "sep=|\nsize|copies\n45.5|3\n20|2\n",
+    "units, fenced": "```csv\nwidth,demand\n(mm),pcs\n４５．５,3\n20,2\n```\n",
     "spaces": "# orders\nwidth demand\n45.5  3\n20    2\n",
     "tabs": "45.5\t3\t\n20\t2\t\n",
 }
@@ -223,6 +224,7 @@ FAULTS = [
     ("width,demand\n4,2\n\n1,250,3\n", 4, "3 cells"),
     ("width,demand\n4,2\n5\n", 3, "no demand"),
     ("4,two\n", 1, "demand must be a number, not 'two'"),
+    ("#DIV/0!,2\n4,2\n", 1, "not '#DIV/0!'"),
     ("1,4,2\n", 1, "add a header row"),
     ('width,demand\n"4,2\n', 2, "invalid CSV"),
     (JSON.replace("20", "120"), 4, "wider than the roll"),

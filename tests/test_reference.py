@@ -1,11 +1,14 @@
 """Agreement with published values, and the validity of the plans kept in results/."""
 
+import json
+
 import pytest
 
 import bnp
-from bnp.formats import read_results
-from experiments.benchmark.runs import Solved
-from experiments.data import REPOSITORY, cutgen, files, label
+from bnp.formats import read_results, result_to_json
+from experiments.benchmark.runs import reference
+from experiments.data import REPOSITORY, cutgen, files
+from experiments.study.checks import against_reference, known_values
 
 pytestmark = pytest.mark.usefixtures("data")
 
@@ -32,16 +35,19 @@ def disagreements(paths, **settings):
     found = []
     for path in paths:
         instance = bnp.read(path)
-        run = Solved(label(path, instance.name), instance, bnp.solve(instance, **settings))
-        assert run.proven
-        found += run.disagreements()
+        result = json.loads(result_to_json(bnp.solve(instance, **settings)))
+        assert result["status"] == "optimal"
+        names = {"label": instance.name, "names": [instance.name, f"{path.parent.name}/{instance.name}"]}
+        record = {"instance": names, "altered": False, "run": "bnp", "seed": 0, "result": result}
+        assert known_values(record, reference())
+        found += against_reference(record, reference())
     return found
 
 
 def test_fiber_with_the_fewest_patterns():
     # The published 81 is not optimal: results/ holds a checked plan with 70 rolls.
     assert disagreements(files("fiber/*"), objective="patterns-then-rolls") == [
-        "fiber11_5180 has 70 rolls (bound 70), the reference 81"
+        "fiber11_5180: bnp (seed 0) has a checked plan with rolls 70, below the reference's 81"
     ]
 
 

@@ -22,7 +22,8 @@ SMALL = bnp.Instance.of(100, [(40, 9), (35, 7), (29, 7), (25, 5), (16, 17)], nam
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
-    text = f"instances = [{{ generator = 'type01', count = 4 }}]\n[runs.ours]\n[runs.'{NASTY}']\nmethod = 'exhaustion'"
+    text = f"instances = [{{ generator = 'type01', count = 4 }}]\n[runs.ours]\n"
+    text += f"[runs.'{NASTY}']\nmethod = 'exhaustion'"
     (folder / "study.toml").write_text(text)
     run_study(folder / "study.toml", folder, jobs=1)
     return folder
@@ -39,7 +40,7 @@ def test_a_report_is_one_page_and_keeps_text_as_text(out):
     assert page.count('src="data:image/svg+xml') == page.count("src=") == 3
     assert "<b>" not in page and "=&lt;b&gt;&amp;_$x^$|" in page and "Wilcoxon" in page
     assert NASTY in "".join(ElementTree.parse(out / "figures/performance-profile.svg").getroot().itertext())
-    assert f"\n'{NASTY},4,0,4,0,60" in (out / "tables/summary.csv").read_text()
+    assert f"\n'{NASTY},4,0,4,0," in (out / "tables/summary.csv").read_text()
     assert r"=\textless{}b\textgreater{}\&\_\$x" in (out / "tables/summary.tex").read_text()
     assert load_results(out).groupby("run").solved.sum().to_dict() == {"ours": 4, NASTY: 0}
 

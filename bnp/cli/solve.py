@@ -14,7 +14,7 @@ from bnp.cli.progress import ProgressTable
 from bnp.cli.search import add_search_options, given_settings, given_starts
 from bnp.formats import order_table, plan_table, read_results, result_to_json
 from bnp.formats.columns import aligned
-from bnp.problem import InputError, Instance, Result
+from bnp.problem import InputError, Instance, Result, Scaling
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> Exit:
     drafts, limits = given_drafts(options, *options.files), given_limits(options)
     instances = [draft.instance(limits, note) for draft in drafts]
+    for draft, instance in zip(drafts, instances, strict=True):
+        with draft.source.at(None):
+            Scaling(instance)  # refuses what is too large before any solver is loaded
     starts, inputs = given_starts(options.start, instances), [*options.files, *(options.stock or ())]
     outputs = [PlanFile(path, inputs, instances) for path in options.output]
     _hold_starts(options.start, outputs, instances)

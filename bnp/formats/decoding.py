@@ -32,6 +32,7 @@ def decode(content: bytes, encoding: str | None, note: Callable[[str], None]) ->
         note("this is not UTF-8, so it is read as Windows-1252; if names look wrong, pass --encoding")
     text = text.replace("\ufeff", "").replace("\u200b", "").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a\x00")  # DOS editors end a file with Ctrl-Z
+    text = re.sub(r"^```\w*$", "", text, flags=re.M)  # pasted from Markdown
     if _CONTROL_CHARACTER.search(text):
         raise InputError("this is neither a text file nor an xlsx workbook")
     return text

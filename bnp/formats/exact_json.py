@@ -41,7 +41,7 @@ class Value:
         members = self._expect(dict, "an object")
         for key, member in members.items():
             if optional is not None and key not in (known := [*required, *optional]):
-                close = get_close_matches(key.lower(), known, n=1)
+                close = get_close_matches(key.lower(), known, n=1, cutoff=0.7)
                 hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
                 raise member.error(f"unknown key {key!r}; {hint}")
         given = {key: member for key, member in members.items() if member.content is not None}

@@ -1,6 +1,7 @@
 """The project's own instance format. Its keys are the fields of `Instance`, `Stock` and `Order`."""
 
 import dataclasses
+import re
 from typing import Any, TypeVar
 
 from bnp.formats.draft import Draft
@@ -17,7 +18,7 @@ _KEYS = ["format", *(field.name for field in dataclasses.fields(Instance) if fie
 
 
 def recognises(source: Source) -> bool:
-    return source.first_line.startswith(("{", "["))
+    return source.first_line.startswith(("{", "[")) or bool(re.search(r'"orders"\s*:', source.text))
 
 
 def parse(source: Source) -> list[Draft]:

@@ -1,5 +1,6 @@
 """Read instances from a file of any format, recognised by its content."""
 
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -29,6 +30,7 @@ def read(
     """The instance in a file, or the one called `name`.
 
     `settings` are limits that replace the file's own, as `roll_width` does, and the fields of `Dialect`.
+    What is assumed or skipped in reading becomes a warning.
     """
     dialect, limits = split_settings({"roll_width": roll_width, **settings})
     drafts = read_drafts(path, dialect)
@@ -39,13 +41,13 @@ def read(
             f"the file holds {len(drafts)} instances: pick one with name=, or use read_all ({_names(drafts)})"
         )
         raise InputError(cause, drafts[0].source.path)
-    return drafts[0].instance(limits)
+    return drafts[0].instance(limits, warnings.warn)
 
 
 def read_all(path: FilePath, roll_width: Number | None = None, **settings: Any) -> list[Instance]:
     """Every instance in a file; see `read`."""
     dialect, limits = split_settings({"roll_width": roll_width, **settings})
-    return [draft.instance(limits) for draft in read_drafts(path, dialect)]
+    return [draft.instance(limits, warnings.warn) for draft in read_drafts(path, dialect)]
 
 
 def split_settings(settings: Mapping[str, Any]) -> tuple[Dialect, Limits]:

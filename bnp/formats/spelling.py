@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 from bnp.formats.source import Source
 from bnp.problem import InputError
 
 _LONGEST = 80
-_SEPARATORS = " '’\xa0\u202f\u2009"
+_SEPARATORS = " '’"
 _SHAPES = {
     mark: re.compile(
         rf"([-+]?)([1-9]\d{{0,2}}(?:[{other}{_SEPARATORS}]\d{{3}})+|\d*)(?:[{mark}](\d*))?([eE][-+]?\d+)?"
@@ -21,7 +22,11 @@ def readings(text: str) -> dict[str, str]:
     """The plain number for each decimal mark with which the text is one."""
     found = {}
     for mark, shape in _SHAPES.items():
-        if len(text) <= _LONGEST and (match := shape.fullmatch(text)) and (match[2] or match[3]):
+        if (
+            len(text) <= _LONGEST
+            and (match := shape.fullmatch(normalize("NFKC", text)))
+            and (match[2] or match[3])
+        ):
             sign, digits, fraction, exponent = match.groups("")
             found[mark] = sign + re.sub(r"\D", "", digits) + f".{fraction}" * bool(fraction) + exponent
     return found

@@ -24,6 +24,7 @@ _DELIMITERS = "\t;,| "
 """Rarest in ordinary text first: a file with semicolons may have commas in its cells."""
 _SAMPLE = 100
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum)\W*", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(]?(-|[a-z%]{1,6}\.?)[\])]?")
 _FORMULA = r"'*[=+\-@\t\r]"
 
 
@@ -120,7 +121,9 @@ def _rows(source: Source, delimiter: str) -> Iterator[Row]:
             cells = [cell.strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not (re.match(r"#.|//|sep=", cells[0]) and sum(map(is_number, cells)) < 2):
+            # A row with a number is data, even if it starts like #DIV/0!.
+            remark = cells and re.match(r"#.|//|sep=", cells[0]) and not any(map(is_number, cells))
+            if cells and not (remark or (delimiter, cells[0]) == (" ", "#")):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise source.error(f"invalid CSV: {error}", reader.line_num) from None
@@ -172,12 +175,13 @@ def _by_heading(header: list[str], layout: Layout) -> dict[str, int]:
 
 
 def _body(source: Source, rows: list[Row], header: list[str], columns: Mapping[str, int]) -> Iterator[Row]:
-    """Without repeated headers, totals, and remarks under the table."""
+    """Without a row of units, repeated headers, totals, and remarks under the table."""
     last = max((line for line, cells in rows if sum(map(is_number, cells)) > 1), default=0)
     for index, (line, cells) in enumerate(rows):
         filled = [cell for cell in cells if cell]
         remark = line > last > 0 and len(filled) == 1 and " " in filled[0] and filled[0][0].isalpha()
-        if remark or (_TOTAL.fullmatch(filled[0]) and _is_total(cells, rows[:index], columns)):
+        units = index == 0 and header and all(_UNIT.fullmatch(cell) for cell in filled)
+        if remark or units or (_TOTAL.fullmatch(filled[0]) and _is_total(cells, rows[:index], columns)):
             source.notes.append(f"line {line} is skipped: {filled[0][:60]!r}")
         elif cells != header:
             yield line, cells

@@ -49,7 +49,7 @@ def reference() -> checks.Known:
 
 
 def study(name: str) -> dict[str, list[Solved]]:
-    """The records of each run, in the instances' order. They are new unless BNP_RECORDS names their folder."""
+    """The records of each run, in the instances' order. BNP_RECORDS names a folder to keep them in."""
     os.environ["BNP_DATA"] = str(data.folder().resolve())
     loaded = definition.load(data.REPOSITORY / "studies" / f"{name}.toml")
     with tempfile.TemporaryDirectory() as scratch:

@@ -120,7 +120,8 @@ def rolls() -> str:
     above = [f"{run.label} ({run.rolls})" for run in easy if run.rolls != run.known["min_rolls_bound"]]
     return (
         f"{table(['set', 'threads', 'proven', *TIMES], rows)}\n\n"
-        f"Above the rounded LP bound in Fiber and CUTGEN: {', '.join(above) or 'none'}. {agreement(hard, easy)}"
+        f"Above the rounded LP bound in Fiber and CUTGEN: {', '.join(above) or 'none'}. "
+        f"{agreement(hard, easy)}"
     )
 
 

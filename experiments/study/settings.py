@@ -43,7 +43,8 @@ def checked_run(
     given: dict[str, Any], folder: Path, at: Callable[[str], AbstractContextManager[None]]
 ) -> RunSettings:
     """`at(key)` gives an error the key's place in the study file."""
-    given, limits, code = {**DEFAULTS, **given}, {}, []
+    given, code = {**DEFAULTS, **given}, []
+    limits: dict[str, Any] = {}
     solver: dict[str, Any] = {}
     sheets = given.get("kind") == "sheets"
     for key, value in given.items():

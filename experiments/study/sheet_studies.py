@@ -64,6 +64,8 @@ def cases_of(entry: Any, folder: Path) -> Iterator[SheetCase]:
 
 def check_setting(key: str, value: Any, solver: dict[str, Any], limits: dict[str, Any]) -> None:
     """File a run's setting under the solver's or the instance's."""
+    if key == "options" and not value:
+        return
     if key == "method":
         arguments.one_of(value, {name: None for own in METHODS.values() for name in own}, "method for sheets")
     elif key != "kind":
