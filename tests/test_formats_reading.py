@@ -51,7 +51,7 @@ SAME_ORDERS = {
     "decimal commas": "L= 100\nm= 2\n45,50 3\n20,00 2\n",
     "title and total": "Week 12;;\n;;\n;QTY;Width mm\n;3;45,5\n\n;2;20\nTotal;5;\nSent by the sales office\n",
     "declared delimiter": "sep=|\nsize|copies\n45.5|3\n20|2\n",
-    "units, fenced": "```csv\nwidth,demand\n(mm),pcs\n４５．５,3\n20,2\n```\n",
+    "units, fenced": "```csv\nwidth,demand\n(mm),pcs\n45.5,3\n20,2\n```\n",
     "spaces": "# orders\nwidth demand\n45.5  3\n20    2\n",
     "tabs": "45.5\t3\t\n20\t2\t\n",
 }
@@ -83,6 +83,7 @@ def test_formats_are_recognised_by_content(file, text, encoding, newline):
         ('"1,250.5","2,000"', {}, "1250.5"),
         ("1.250,5;2.000", {}, "1250.5"),
         ("1 250,5;2\xa0000", {}, "1250.5"),
+        ("１２．５;2000", {}, "12.5"),
         ("1'250;2'000", {}, 1250),
         ("1.250,2000", {}, "1.25"),
         ("1,250;2000", {"decimal": "comma"}, "1.25"),

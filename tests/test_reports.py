@@ -22,7 +22,7 @@ SMALL = bnp.Instance.of(100, [(40, 9), (35, 7), (29, 7), (25, 5), (16, 17)], nam
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
-    text = f"instances = [{{ generator = 'type01', count = 4 }}]\n[runs.ours]\n"
+    text = "instances = [{ generator = 'type01', count = 4 }]\n[runs.ours]\n"
     text += f"[runs.'{NASTY}']\nmethod = 'exhaustion'"
     (folder / "study.toml").write_text(text)
     run_study(folder / "study.toml", folder, jobs=1)

@@ -83,7 +83,7 @@ def plot_plan(result: Result | Plan, instance: Instance | None = None) -> Pictur
     axes.add_collection(PatchCollection(boxes, match_original=True))
     axes.set_yticks(range(len(plan)), [f"{pattern.multiplicity} ×" for pattern in plan])
     right = axes.secondary_yaxis("right")
-    right.set_yticks(range(len(plan)), [f"{Decimal(waste):f}" for waste in wastes])
+    right.set_yticks(range(len(plan)), [f"{Decimal(waste).normalize():f}" for waste in wastes])
     for side, label in ((axes, "rolls"), (right, "waste")):
         side.tick_params(axis="y", length=0, labelsize=FONT + 1)
         side.set_ylabel(label)
