@@ -9,8 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import bnp
+from bnp.problem import Scaling
+from bnp.search.variant import VariantSearch
 from tests import brute
-from tests.stages import as_instance
+from tests.stages import as_instance, exhaust, new_stage
 from tests.variants import KINDS, OBJECTIVES, assert_optimal, optimum, variant_instance
 
 
@@ -51,6 +53,26 @@ def test_setup_costs_and_a_pattern_limit_pick_the_best_point_of_the_front(disabl
     costs = [(setup * patterns + roll * rolls,) for patterns, rolls in brute.front(tiny) if patterns <= limit]
     result = bnp.solve(instance, "cost", threads=1 + limit % 2, disable=disable, explain=False)
     assert_optimal(result, min(costs, default=None))
+
+
+def test_the_variant_search_alone_equals_brute_force():
+    checked = 0
+    for seed in range(500):
+        instance, objective = variant_instance(f"search {seed}"), ("patterns", "cost", "cost")[seed % 3]
+        scaling = Scaling(instance)
+        scaled, limits = (
+            scaling.instance,
+            {"max_rolls": scaling.max_rolls, "max_patterns": scaling.max_patterns},
+        )
+        if scaling.indivisible or not any(scaled.least) or scaled.shared_settings:
+            continue
+        stage = new_stage(scaled, costs=scaling.costs(objective), **limits)
+        if stage.counts_patterns and not stage.costs.curves and stage.enough_rolls <= 16:
+            exhaust(VariantSearch(stage).steps())
+            assert stage.solved
+            assert optimum(instance, objective) == (stage.plan and (stage.costs.value(stage.best),))
+            checked += 1
+    assert checked > 200
 
 
 def test_a_setup_cost_prefers_one_pattern_on_narrow_stock():

@@ -15,7 +15,7 @@ from bnp.master.tree import BestBound, DepthFirst
 from bnp.methods import Method, branch_and_price
 from bnp.problem import InputError
 from bnp.problem.features import LIMITS, VARIANTS
-from bnp.search import profile, profile_probe
+from bnp.search import profile, profile_probe, variant
 from bnp.search.inspection import solver as inspection
 from bnp.stage import Stage, Steps
 from bnp.team import Team
@@ -52,6 +52,8 @@ def _scenarios(team: Team) -> None:
 
 def _variant(team: Team) -> None:
     branch_and_price.assemble(team)
+    profiles = variant.VariantSearch(team.stage)
+    team.add(variant.NAME, profiles.steps(), profiles.share)
     team.add(relaxation.NAME, relaxation.plain_relaxation(team, assemble), delay=0.01)
     _add_regrouping(team)
 
@@ -172,6 +174,7 @@ def _warm_up() -> None:
     profile.warm_up()
     neighbourhood.warm_up()
     inspection.warm_up()
+    variant.warm_up()
 
 
 METHOD = Method(

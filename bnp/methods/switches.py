@@ -23,6 +23,7 @@ COMPONENTS = {
     "strong-branching": "Trial LPs for several branches in the inspection tree.",
     "profile-search": "Enumeration of multiplicity profiles.",
     "profile-in-tree": "The profile search at the nodes of branch-and-price.",
+    "variant-profiles": "The profile search for demand ranges, several stock types and other variants.",
     "staircase": "Where rolls and patterns both count: the fewest patterns for one roll limit after another.",
     "plain-relaxation": "For a variant: the instance with exact demands, on the widest stock alone.",
     "regrouping": "For a variant or a setup cost: the pieces of the best plan, cut with fewer patterns.",
