@@ -62,6 +62,13 @@ def options_for(method: Method, given: Mapping[str, Option]) -> dict[str, Option
             options[name] = whole(value, name)
         else:
             options[name] = float(exact(value, name)) if isinstance(default, float) else str(value)
+    if "solver" in options:  # a heuristic that solves its parts with another method
+        solver = methods.get(str(options["solver"]))
+        if not (solver.exact and "rolls-then-patterns" in solver.objectives):
+            raise InputError(
+                f"the option solver needs an exact method for rolls and patterns, not {solver.name}"
+            )
+        return {**solver.options, **options}
     return options
 
 

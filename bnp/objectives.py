@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from bnp.decomposition.parts import prepare
+from bnp.heuristics.first_fit import offer_first_fit
 from bnp.methods import Method
 from bnp.problem import Column, Costs, InputError, Scaling
 from bnp.settings import Settings
@@ -138,7 +139,8 @@ class Lexicographic:
         for plan in list(stage.run.pool):
             stage.offer(plan, self._method.name)
         if self._method.exact and not stage.run.settings.certify:
-            prepare(stage)
+            # A model is built even where a simple bound would do, so that its size and LP can be reported.
+            (offer_first_fit if self._method.model else prepare)(stage)
         team = Team(stage, time_limited=math.isfinite(self._supervisor.time_limit))
         # A heuristic runs once; a second stage only picks from its pool.
         if not stage.stopped and (self._method.exact or stage.number == 0):

@@ -1,6 +1,7 @@
 """Runs the solvers of a stage in turns, on one thread or several."""
 
 import copy
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -22,6 +23,7 @@ class _Member:
     heuristic: bool
     spent: float
     """Effort divided by share."""
+    delayed: bool
     busy: bool = False
 
 
@@ -63,7 +65,15 @@ class Team:
                 spent = min((member.spent for member in self._members), default=0.0)
                 own = share if callable(share) else lambda: share
                 self._members.append(
-                    _Member(name, self.stage, steps, lambda: self._weight * own(), heuristic, spent + delay)
+                    _Member(
+                        name,
+                        self.stage,
+                        steps,
+                        lambda: self._weight * own(),
+                        heuristic,
+                        spent + delay,
+                        delay > 0,
+                    )
                 )
                 self._changed.notify_all()
 
@@ -88,9 +98,11 @@ class Team:
     def _next(self) -> _Member | None:
         with self._changed:
             while not self.stage.stopped and any(self._patient or not m.heuristic for m in self._members):
-                if idle := [member for member in self._members if not member.busy]:
+                # A spare thread waits out a delay too, since an early start would fight for the GIL.
+                ahead = min((member.spent for member in self._members if member.busy), default=math.inf)
+                if idle := [m for m in self._members if not (m.busy or (m.delayed and m.spent > ahead))]:
                     member = min(idle, key=lambda member: member.spent)
-                    member.busy = True
+                    member.busy, member.delayed = True, False
                     return member
                 self._changed.wait()
         return None

@@ -70,6 +70,14 @@ def test_surplus_changes_a_pattern_or_splits_one(demand, expected):
     assert len(plan) == len(expected)
 
 
+@pytest.mark.parametrize("solver", ["blm", "arcflow", "johnston-sadinlija"])
+def test_the_parts_can_be_solved_as_in_the_papers(solver):
+    instance = bnp.Instance.of(100, [(45, 23), (20, 12)])
+    for name in ("dda-nr1", "exhaustion"):
+        theirs, ours = (bnp.solve(instance, method=name, options={"solver": one}) for one in (solver, "auto"))
+        assert theirs.rolls == ours.rolls
+
+
 def test_dda_on_fiber(data):
     results = {path.stem: bnp.solve(bnp.read(path), method="dda") for path in data.glob("instances/fiber/*")}
     assert results["fiber13a_9080"].patterns == 4

@@ -159,6 +159,12 @@ def test_a_second_stage_is_exported_with_the_limit_of_the_first():
     assert (program.stage.max_rolls, round(program.scip.getObjVal())) == (result.rolls, result.patterns)
 
 
+def test_a_model_reports_its_size_and_lp_even_where_first_fit_is_optimal():
+    result = bnp.solve(bnp.Instance.of(10, [(5, 3)]), "rolls", method="arcflow")
+    assert (result.status, result.root_bounds["rolls"]) == ("optimal", pytest.approx(1.5))
+    assert result.details["rolls model: arcs"] > 0
+
+
 def test_a_start_sizes_the_model():
     start = bnp.solve(SMALL, "patterns").plan
     result = bnp.solve(SMALL, "patterns", method="blm", start=start)

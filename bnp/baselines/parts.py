@@ -5,11 +5,9 @@ from typing import Any
 
 from bnp import methods
 from bnp.decomposition.parts import Projection, prepare
-from bnp.problem import Column, InputError
+from bnp.problem import Column
 from bnp.stage import Stage
 from bnp.team import Team
-
-Plans = list[tuple[Column, ...] | None]
 
 
 def solve_parts(
@@ -23,8 +21,6 @@ def solve_parts(
     Whenever every part has a plan and one improves, `on_plans` gets them in the stage's items.
     """
     method = methods.get(str(stage.run.settings.options.get("solver", "auto")))
-    if not method.exact or method.options.get("solver"):
-        raise InputError(f"the option solver needs an exact method of its own, not {method.name}")
     stages: list[Stage] = []
 
     def changed(*_: object) -> None:

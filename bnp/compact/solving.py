@@ -9,6 +9,7 @@ from pyscipopt import SCIP_STAGE
 
 import pricing
 from bnp import mip
+from bnp.bounds import fewest_bins, prove_simple_bounds
 from bnp.compact.program import MAX_SIZE, Program, StoppedError
 from bnp.methods import Method, branch_and_price
 from bnp.problem import InvalidPlanError
@@ -24,13 +25,15 @@ def solve_program(program: Program, *, proves: bool = True, seconds: float = mat
     stage, scip = program.stage, program.scip
     with contextlib.suppress(StoppedError):
         program.complete()
-    if stage.stopped:
-        return
-    if proves:
+    if proves and not stage.stopped:
         stage.run.details |= {f"{stage.goal} model: {key}": value for key, value in program.details.items()}
         if program.linear and (bound := program.lp_bound(stage.run.remaining / 2)) is not None:
             stage.root_bound = bound
             stage.prove(_round_up(bound), SOURCE)
+    if proves:
+        prove_simple_bounds(stage)
+    if stage.stopped:
+        return
     cutoff, nodes, seen = stage.cutoff, stage.run.nodes, 0
 
     def report() -> bool:
@@ -85,6 +88,7 @@ def model_method(
         if preliminary and objective == "rolls-then-patterns":
             _refuse_early(builder, stage)
         if preliminary and not own_rolls and not stage.instance.scenarios:
+            prove_simple_bounds(stage)
             branch_and_price.assemble(team)
         else:
             team.add(SOURCE, steps_of(builder, stage, starter))
@@ -96,8 +100,11 @@ def model_method(
 
 def _refuse_early(builder: Builder, stage: Stage) -> None:
     """Estimate the second stage at its smallest, before the first takes any time."""
-    patterns = len(stage.plan or stage.instance.widths)
-    second = stage.part(stage.instance, setup_cost=1, max_rolls=int(stage.bound), max_patterns=patterns)
+    rolls, patterns = (
+        fewest_bins(stage.instance, stage.instance.least),
+        len(stage.plan or stage.instance.widths),
+    )
+    second = stage.part(stage.instance, setup_cost=1, max_rolls=rolls, max_patterns=patterns)
     with contextlib.suppress(StoppedError):
         builder(second).require_small()
     second.halt()

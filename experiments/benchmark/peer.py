@@ -5,7 +5,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from bnp.methods import Method, auto
+from bnp.methods import Method, branch_and_price
 from bnp.problem import Column
 from bnp.stage import Stage, Steps
 from bnp.team import Team
@@ -65,15 +65,15 @@ def _assemble(team: Team) -> None:
     if team.stage.counts_patterns:
         team.add(NAME, _fewest_patterns(team.stage))
     else:
-        auto.assemble(team)
+        branch_and_price.assemble(team)  # auto's plans already have few patterns
 
 
 METHOD = Method(
     name=NAME,
-    summary="CP-SAT on the compact model; the fewest rolls come from auto.",
+    summary="CP-SAT on the compact model; the fewest rolls come from column generation.",
     source="OR-Tools",
     assemble=_assemble,
-    warm_up=auto.METHOD.warm_up,
+    warm_up=branch_and_price.METHOD.warm_up,
     objectives=("rolls-then-patterns",),
     supports=(),
 )

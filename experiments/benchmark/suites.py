@@ -32,6 +32,8 @@ def _ratios(heading: str, runs: dict[str, list[Solved]]) -> str:
 
 def fiber() -> str:
     runs = study("fiber")
+    for run in runs["CP-SAT"]:  # the peer gets its first stage for free
+        run.record["result"]["seconds"] -= max(e["seconds"] for e in run.history if e["stage"] == "rolls")
     rows = [[run.label, run.rolls, run.patterns, f"{run.seconds:.1f}"] for run in _keep_if_open(runs["bnp"])]
     return f"{_ratios('solver', runs)}\n\n{table(['open in the reference', 'rolls', 'patterns', 's'], rows)}"
 

@@ -81,7 +81,8 @@ def _checked(key: str, value: Any, method: str) -> Any:
     if key == "disable":
         return sorted(arguments.components(list(map(str, value if isinstance(value, list) else [value]))))
     if key == "options":
-        return arguments.options_for(methods.get(method), value)
+        arguments.options_for(methods.get(method), value)
+        return value
     return arguments.thread_count(value) if key == "threads" else truth(value, key)
 
 
