@@ -50,3 +50,12 @@ def prove_simple_bounds(stage: Stage) -> None:
         stage.max_patterns is not None and patterns > stage.max_patterns
     )
     stage.prove(math.inf if too_many else cost, "l2-bound")
+
+
+def enough_patterns(stage: Stage) -> int:
+    """An optimal plan of a plain stage needs no more patterns.
+
+    With more, two subsets of them have equal size and equal pieces. Shifting rolls from one to the other
+    then removes a pattern.
+    """
+    return math.prod(count + 1 for count in (stage.enough_rolls, *stage.instance.demands)).bit_length() - 1

@@ -126,6 +126,11 @@ class Stage:
             self._changed(source)
         return True
 
+    def adopt(self, part: "Stage", source: str) -> None:
+        """Offer the plan of a part on the same instance. It serves as that part's `on_change`."""
+        if part.plan:
+            self.offer(part.plan, source)
+
     def keep(self, columns: Sequence[Column], source: str) -> None:
         """Offer a plan, and hold it for later stages and the result's pool."""
         self.offer(columns, source)

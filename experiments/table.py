@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from bnp.formats.columns import printable
 from bnp.formats.tabular import csv_text
 
 _LATEX = {
@@ -74,4 +75,4 @@ def _text(cell: object) -> str:
         return "–"
     if isinstance(cell, float):
         return f"{cell:.0f}" if cell.is_integer() else f"{cell:.2f}" if abs(cell) >= 1 else f"{cell:.3g}"
-    return "".join(character if character.isprintable() else " " for character in str(cell))
+    return printable(str(cell))

@@ -92,12 +92,12 @@ class Program:
         self.scip.setObjective(quicksum(self._costs))
         self.details |= {"variables": self.scip.getNVars(), "constraints": self.scip.getNConss()}
 
-    def variable(self, name: str, most: int = 1, kind: str = "I") -> Any:
+    def variable(self, name: str, most: int = 1) -> Any:
         if self.stage.stopped:
             raise StoppedError
         if self.scip.getNVars() > 4 * self.max_size:
             raise self.too_large(self.scip.getNVars())
-        return self.scip.addVar(name, "B" if (most, kind) == (1, "I") else kind, ub=most)
+        return self.scip.addVar(name, "B" if most == 1 else "I", ub=most)
 
     def require(self, constraint: Any, name: str = "") -> None:
         self.scip.addCons(constraint, name)

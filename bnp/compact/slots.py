@@ -1,12 +1,12 @@
 """Models with a fixed number of slots, each of which may hold a pattern."""
 
-import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from pyscipopt import quicksum
 
+from bnp.bounds import enough_patterns
 from bnp.compact.program import Program, Setting, Term
 
 
@@ -32,8 +32,7 @@ class SlotProgram(Program):
         stage, instance = self.stage, self.instance
         limits = [stage.enough_rolls // instance.min_multiplicity, stage.max_patterns]
         if stage.plain:
-            # Otherwise two subsets of the patterns have equal size and pieces, and one can replace the other.
-            limits.append(math.prod(n + 1 for n in (stage.enough_rolls, *instance.demands)).bit_length() - 1)
+            limits.append(enough_patterns(stage))
         if stage.plan is not None and stage.setup_cost and not stage.costs.curves:
             limits.append((int(stage.best) - stage.roll_cost * self.fewest_rolls) // stage.setup_cost)
         if self.unrestricted:

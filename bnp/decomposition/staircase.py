@@ -79,7 +79,7 @@ class Staircase:
 
     def _start(self, earlier: Stage | None = None, weight: float = 1, **goal: int | None) -> Stage:
         stage = self._stage
-        part = stage.part(stage.instance, on_change=self._pass_on, **goal)
+        part = stage.part(stage.instance, on_change=stage.adopt, **goal)
         for plan in (stage.plan, earlier and earlier.plan):
             if plan:
                 part.offer(plan, "start")
@@ -90,7 +90,3 @@ class Staircase:
 
     def _active(self, part: Stage) -> bool:
         return self._team.within(part).active
-
-    def _pass_on(self, part: Stage, source: str) -> None:
-        if part.plan:
-            self._stage.offer(part.plan, source)

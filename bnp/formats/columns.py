@@ -3,6 +3,11 @@
 from collections.abc import Sequence
 
 
+def printable(text: str) -> str:
+    """The text with a space for each line break or control character."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def aligned(rows: Sequence[Sequence[object]], sides: str) -> str:
     """The rows as lines; `sides` has a `<` or `>` for each column."""
     cells = [[str(cell) for cell in row] for row in rows]

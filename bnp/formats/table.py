@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
-from bnp.formats.columns import aligned
+from bnp.formats.columns import aligned, printable
 from bnp.problem import Instance, Pattern, Plan
 from bnp.problem.allocation import allocate
 from bnp.problem.numbers import MAX_DIGITS
@@ -52,7 +52,7 @@ def order_table(instance: Instance, plan: Plan) -> str:
     """What each order gets, and from which patterns."""
     rows: list[tuple[object, ...]] = [("order", "width", "demand", "cut", "from patterns")]
     for number, (order, share) in enumerate(zip(instance.orders, allocate(instance, plan), strict=True), 1):
-        name = "".join(c if c.isprintable() else " " for c in order.name) or number
+        name = printable(order.name) or number
         sources = ", ".join(f"{pieces} from #{index + 1}" for index, pieces in share.items())
         rows.append((name, _plain(order.width), order.demand, sum(share.values()), sources))
     return aligned(rows, "<>>><")

@@ -76,13 +76,8 @@ def _add_regrouping(team: Team) -> None:
 
 def _rolls(team: Team) -> Steps:
     stage = team.stage
-
-    def pass_on(part: Stage, source: str) -> None:
-        if part.plan:
-            stage.offer(part.plan, source)
-
     rolls = min(int(stage.bound) // stage.roll_cost, stage.enough_rolls)
-    yield from _head_start(stage.part(stage.instance, setup_cost=1, max_rolls=rolls, on_change=pass_on))
+    yield from _head_start(stage.part(stage.instance, setup_cost=1, max_rolls=rolls, on_change=stage.adopt))
     if stage.stopped:
         return
     root = yield from branch_and_price.root_of(stage)

@@ -9,6 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from bnp.formats import write_atomically
+from bnp.formats.columns import printable
 from bnp.formats.source import FilePath
 from bnp.problem import InputError
 
@@ -32,7 +33,7 @@ class Picture(Figure):
 
 def plain(text: str) -> str:
     """A user's text as matplotlib must get it to show it unchanged, and not as a formula."""
-    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def render(figure: Any, suffix: str, dpi: int = 130) -> bytes:

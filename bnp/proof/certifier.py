@@ -21,7 +21,7 @@ from bnp.proof.verifier.claim import OBJECTIVES
 from bnp.proof.verifier.problem import Problem, integer_form
 from bnp.proof.verifier.profiles import ProfileSearch
 from bnp.proof.verifier.tree import Refutation
-from bnp.stage import Stage, Steps
+from bnp.stage import Steps
 from bnp.team import WAIT, Team
 
 LP, PROFILES = "certified-tree", "certified-profiles"
@@ -54,7 +54,7 @@ class Certifier:
         self._scout = stage.part(
             stage.instance,
             costs=stage.costs,
-            on_change=self._pass_on,
+            on_change=stage.adopt,
             max_rolls=stage.max_rolls,
             max_patterns=stage.max_patterns,
         )
@@ -69,10 +69,6 @@ class Certifier:
             method.assemble(self._team.within(scout))
         self._team.add(LP, self._attempts(self._by_tree))
         self._team.add(PROFILES, self._attempts(self._by_profiles), self._profile_share)
-
-    def _pass_on(self, scout: Stage, source: str) -> None:
-        if scout.plan:
-            self._stage.offer(scout.plan, source)
 
     @property
     def _refutable(self) -> int:

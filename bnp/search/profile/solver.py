@@ -5,6 +5,7 @@ import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 
+from bnp.bounds import enough_patterns
 from bnp.problem import ScaledInstance
 from bnp.search.profile.largest import bound_largest
 from bnp.search.profile.state import (
@@ -71,10 +72,8 @@ def _new_search(stage: Stage, duals: Floats | None) -> Search:
 
 def _limits(stage: Stage) -> tuple[int, int]:
     """The most patterns and rolls that an optimal plan needs."""
-    instance, rolls = stage.instance, stage.enough_rolls
-    # With more patterns, two subsets of them have equal size and equal pieces. Shifting rolls from one
-    # to the other then removes a pattern.
-    patterns = min(rolls, math.prod(count + 1 for count in (rolls, *instance.demands)).bit_length() - 1)
+    rolls = stage.enough_rolls
+    patterns = min(rolls, enough_patterns(stage))
     return patterns if stage.max_patterns is None else min(stage.max_patterns, patterns), rolls
 
 
